@@ -1,0 +1,1 @@
+"""Thermo-mechanical fatigue."""

@@ -1,0 +1,82 @@
+"""What an analysis returns: its result fields, and what a report needs to explain them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, is_dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True)
+class Series:
+    """One line or set of points. A `band` is shaded from `y` up to `y_upper`."""
+
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    style: Literal["line", "dashed", "points", "band"] = "line"
+    y_upper: ArrayLike | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    """An x-y plot. Axis labels carry their units."""
+
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    log_x: bool = False
+    log_y: bool = False
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table for the terminal and the report. Headings carry their units."""
+
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`values` holds the result fields that `--json` prints, among them the list `warnings`.
+
+    `answer` is the result in a plain sentence or two.
+    """
+
+    values: dict[str, Any]
+    answer: str
+    assumptions: Sequence[str] = ()
+    listings: Sequence[Listing] = ()
+    charts: Sequence[Chart] = ()
+
+
+@dataclass(frozen=True)
+class Headline:
+    """How the cases of one kind are compared.
+
+    `result` is the field that searches rank and scatter summarises; null there means "never".
+    `best` says which end of it is wanted. `columns` maps the dotted result fields of a sweep's
+    table to their headings.
+    """
+
+    result: str
+    best: Literal["lowest", "highest"]
+    columns: Mapping[str, str] = field(default_factory=dict)
+
+
+def as_json(value: Any) -> Any:
+    """Dataclasses, arrays and NumPy numbers as JSON data, with null for what is not finite."""
+    if is_dataclass(value) and not isinstance(value, type):
+        return as_json(asdict(value))
+    if isinstance(value, np.ndarray | np.generic):
+        return as_json(value.tolist())
+    if isinstance(value, Mapping):
+        return {key: as_json(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_json(entry) for entry in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,1 @@
+"""Finite elements: meshes, heat conduction, plasticity and the linear solver. Knows nothing of fatigue."""

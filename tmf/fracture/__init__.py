@@ -1,0 +1,1 @@
+"""Crack growth: K solutions, growth laws, creep parameters and the crack integrator."""

@@ -1,0 +1,60 @@
+"""Temperature-dependent properties, in the units used inside tmf: m, s, MPa, °C, W and J."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tmf.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A property against temperature (°C): linear between its points and level beyond them."""
+
+    temperatures: tuple[float, ...]
+    values: tuple[float, ...]
+
+    @classmethod
+    def constant(cls, value: float) -> "Curve":
+        return cls((20.0,), (value,))
+
+    def __call__(self, temperature: ArrayLike) -> Floats:
+        return np.interp(np.asarray(temperature, float), self.temperatures, self.values)
+
+
+@dataclass(frozen=True)
+class ThermalProperties:
+    """Density (kg/m³), conductivity (W/mK) and specific heat (J/kgK)."""
+
+    density: float
+    conductivity: Curve
+    specific_heat: Curve
+
+
+@dataclass(frozen=True)
+class BackStress:
+    """One Armstrong-Frederick term: modulus C (MPa) and recall gamma. Zero recall is linear hardening."""
+
+    modulus: Curve
+    recall: Curve
+
+
+@dataclass(frozen=True)
+class MechanicalProperties:
+    """A von Mises solid with kinematic hardening. `expansion` is the mean from `expansion_from` (°C)."""
+
+    modulus: Curve
+    poisson_ratio: float
+    yield_stress: Curve
+    expansion: Curve
+    back_stresses: tuple[BackStress, ...] = ()
+    expansion_from: float = 20.0
+
+    def thermal_strain(self, temperature: ArrayLike, stress_free: float) -> Floats:
+        """Free expansion from the stress-free temperature to `temperature`."""
+
+        def grown(to: ArrayLike) -> Floats:
+            return self.expansion(to) * (np.asarray(to) - self.expansion_from)
+
+        return grown(temperature) - grown(stress_free)

@@ -1,0 +1,1 @@
+"""Grid, optimiser, calibration and sampling. Each takes a function that evaluates studies."""

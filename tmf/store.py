@@ -1,0 +1,79 @@
+"""The store of solved stages, each under a hash of everything that it depends on."""
+
+import hashlib
+import json
+import zipfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from filelock import FileLock
+
+from tmf.files import replacing, writing
+
+Arrays = Mapping[str, Any]
+
+
+def content_key(*parts: Any) -> str:
+    """A hash of JSON-like values that does not depend on the order of a table's keys."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:24]
+
+
+@dataclass(frozen=True)
+class Store:
+    """A folder of NumPy archives, safe to share between threads, processes and hosts.
+
+    It is only a cache: an entry that is missing or damaged is solved again.
+    """
+
+    folder: Path
+
+    def fetch(self, stage: str, key: str, solve: Callable[[], Arrays]) -> Arrays:
+        """The stored arrays of a stage, solving it first if nobody has. Others who ask meanwhile wait."""
+        path = self._path(stage, key)
+        if (arrays := _read(path)) is not None:
+            return arrays
+        with _locked(path):
+            if (arrays := _read(path)) is None:
+                arrays = {name: np.asarray(value) for name, value in solve().items()}
+                with replacing(path) as scratch:
+                    np.savez(scratch, allow_pickle=False, **arrays)
+        return arrays
+
+    def fetch_json(self, stage: str, key: str, solve: Callable[[], Any]) -> Any:
+        """As `fetch`, for a stage whose result is plain data."""
+        stored = self.fetch(
+            stage, key, lambda: {"json": np.frombuffer(json.dumps(solve()).encode(), np.uint8)}
+        )
+        return json.loads(stored["json"].tobytes())
+
+    def has(self, stage: str, key: str) -> bool:
+        """Whether the stage is already solved."""
+        return self._path(stage, key).exists()
+
+    def _path(self, stage: str, key: str) -> Path:
+        return self.folder / stage / f"{key}.npz"
+
+
+def _read(path: Path) -> Arrays | None:
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+            return dict(archive)
+    except (OSError, ValueError, EOFError, zipfile.BadZipFile):
+        return None
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    # The system drops this lock when its holder dies, so a killed run blocks nobody.
+    lock = FileLock(path.parent / ".locks" / path.stem)
+    with writing(path):
+        Path(lock.lock_file).parent.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()

@@ -1,0 +1,1 @@
+"""The schema and the readers: the only place that sees users' text and units."""

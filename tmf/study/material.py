@@ -1,0 +1,177 @@
+"""The [material] section and material files, which have the same keys."""
+
+import math
+from importlib import resources
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationInfo, model_validator
+
+from tmf.errors import InputError, suggestion
+from tmf.materials.properties import BackStress, Curve, MechanicalProperties, ThermalProperties
+from tmf.study.documents import read_toml
+from tmf.study.growth_constants import ParisConstants
+from tmf.study.keys import merged, value_at
+from tmf.study.section import BadKey, Celsius, Positive, Section, beside
+
+LIBRARY = Path(str(resources.files("tmf.materials") / "library"))
+
+Tabulated = float | list[list[float]]
+
+
+def _tabulated(value: Any) -> Tabulated:
+    def is_number(entry: Any) -> bool:
+        return isinstance(entry, int | float) and not isinstance(entry, bool) and math.isfinite(entry)
+
+    if is_number(value):
+        return float(value)
+    rows = value if isinstance(value, list) else []
+    if not rows or not all(
+        isinstance(row, list) and len(row) == 2 and all(map(is_number, row)) for row in rows
+    ):
+        raise ValueError(
+            f"must be a finite number, or a table such as [[20, 1.0], [400, 0.8]], not {value!r}."
+        )
+    if any(after[0] <= before[0] for before, after in pairwise(rows)):
+        raise ValueError("the table's temperatures must rise. Sort its rows and give each temperature once.")
+    return [[float(entry) for entry in row] for row in rows]
+
+
+def _within(low: float, high: float) -> AfterValidator:
+    def check(value: Tabulated) -> Tabulated:
+        for entry in curve(value).values:
+            if not low <= entry <= high:
+                raise ValueError(f"must lie from {low:g} to {high:g}, not {entry:g}. Check its unit.")
+        return value
+
+    return AfterValidator(check)
+
+
+Property = Annotated[Tabulated, PlainValidator(_tabulated, json_schema_input_type=Tabulated)]
+
+
+def curve(value: Tabulated | None, scale: float = 1.0) -> Curve:
+    """A property as entered, times `scale`, as a function of temperature."""
+    assert value is not None, "a kind of study requires the properties that it uses"
+    if isinstance(value, list):
+        return Curve(tuple(row[0] for row in value), tuple(row[1] * scale for row in value))
+    return Curve.constant(value * scale)
+
+
+class ChabocheTerm(Section):
+    modulus_MPa: Annotated[Property, _within(0, 1e8)]
+    """C, the term's slope against plastic strain at zero back stress."""
+    recall: Annotated[Property, _within(0, 1e6)]
+    """Gamma. The term saturates at C / gamma; 0 makes it linear."""
+
+
+class StrainLifeConstants(Section):
+    strength_coefficient_MPa: Positive
+    """Basquin's fatigue strength coefficient."""
+    strength_exponent: float = Field(ge=-1, le=-0.01)
+    """Basquin's exponent b, on reversals."""
+    ductility_coefficient: Positive
+    """Coffin and Manson's fatigue ductility coefficient, as a strain (not percent)."""
+    ductility_exponent: float = Field(ge=-2, le=-0.01)
+    """Coffin and Manson's exponent c, on reversals."""
+
+
+class Material(Section):
+    """Each property is a number or a table of [°C, value] rows, linear between rows and level beyond."""
+
+    base: str | None = None
+    """A library name or the path of a material file. Keys given beside it replace the base's."""
+    name: str = ""
+    """Shown in reports."""
+    assumed: list[str] = Field(default_factory=list)
+    """Sentences on values that are assumed or fitted; reports list them."""
+    density_kg_m3: Annotated[float, Field(ge=100, le=30000)] | None = None
+    """Density."""
+    conductivity_W_mK: Annotated[Property, _within(0.01, 5000)] | None = None
+    """Thermal conductivity."""
+    specific_heat_J_kgK: Annotated[Property, _within(10, 1e5)] | None = None
+    """Specific heat."""
+    modulus_GPa: Annotated[Property, _within(0.1, 2000)] | None = None
+    """Young's modulus."""
+    poisson_ratio: float = Field(0.3, ge=0, le=0.49)
+    """Poisson's ratio."""
+    expansion_per_K: Annotated[Property, _within(0, 1e-3)] | None = None
+    """Mean coefficient of expansion from `expansion_from_C`."""
+    expansion_from_C: Celsius = 20.0
+    """The temperature from which expansion is measured."""
+    yield_MPa: Annotated[Property, _within(0.1, 1e6)] | None = None
+    """Yield stress: the radius of the elastic range."""
+    tensile_strength_MPa: Annotated[Property, _within(0.1, 1e6)] | None = None
+    """Ultimate tensile strength."""
+    plastic_modulus_MPa: Annotated[Property, _within(0, 1e7)] | None = None
+    """Linear kinematic hardening, d(stress)/d(plastic strain). Replaces the base's `chaboche`."""
+    chaboche: Annotated[list[ChabocheTerm], Field(min_length=1, max_length=8)] | None = None
+    """Nonlinear kinematic hardening, one entry a back stress. Replaces the base's `plastic_modulus_MPa`."""
+    strain_life: StrainLifeConstants | None = None
+    """The strain-life curve."""
+    paris: ParisConstants | None = None
+    """The fatigue crack growth law."""
+
+    @model_validator(mode="after")
+    def _one_hardening_law(self) -> Self:
+        if self.chaboche and self.plastic_modulus_MPa is not None:
+            raise BadKey("chaboche", "cannot stand beside plastic_modulus_MPa. Keep one of them.")
+        return self
+
+    def require(self, *keys: str) -> None:
+        """For a study's validator: refuse a material that lacks a property which the study needs."""
+        given = self.model_dump()
+        for key in keys:
+            if value_at(given, key) is None:
+                where = "[material] or its base file" if self.base else '[material], or set base = "304"'
+                raise BadKey(f"material.{key}", f"is missing, and this study needs it. Add it to {where}.")
+
+    def thermal(self) -> ThermalProperties:
+        assert self.density_kg_m3 is not None
+        return ThermalProperties(
+            self.density_kg_m3, curve(self.conductivity_W_mK), curve(self.specific_heat_J_kgK)
+        )
+
+    def mechanical(self) -> MechanicalProperties:
+        terms = [BackStress(curve(term.modulus_MPa), curve(term.recall)) for term in self.chaboche or []]
+        return MechanicalProperties(
+            modulus=curve(self.modulus_GPa, 1e3),
+            poisson_ratio=self.poisson_ratio,
+            yield_stress=curve(self.yield_MPa),
+            expansion=curve(self.expansion_per_K),
+            back_stresses=tuple(terms or [BackStress(curve(self.plastic_modulus_MPa), curve(0.0))]),
+            expansion_from=self.expansion_from_C,
+        )
+
+
+def library_names() -> list[str]:
+    return sorted(path.stem for path in LIBRARY.glob("*.toml"))
+
+
+def _on_base(data: Any, folder: Path, seen: tuple[Path, ...] = ()) -> Any:
+    """The keys of `data` laid over those of its base, and so on down."""
+    if not isinstance(data, dict) or "base" not in data:
+        return data
+    name = str(data["base"])
+    path = LIBRARY / f"{name}.toml" if name in library_names() else beside(folder, name)
+    if not path.is_file():
+        hint = suggestion(name, library_names())
+        raise BadKey("base", f"'{name}' is not in the library, and there is no file {path}. {hint}")
+    if path in seen:
+        raise BadKey("base", f"{path} is its own base. Remove the loop.")
+    try:
+        base = _on_base(read_toml(path)[1], path.parent, (*seen, path))
+    except InputError as error:
+        raise BadKey("base", str(error)) from None
+    for law, other in (("chaboche", "plastic_modulus_MPa"), ("plastic_modulus_MPa", "chaboche")):
+        if law in data:
+            base.pop(other, None)
+    return merged(base, data | {"base": name})
+
+
+def _resolved(data: Any, info: ValidationInfo) -> Any:
+    return _on_base(data, (info.context or {}).get("folder", Path()))
+
+
+StudyMaterial = Annotated[Material, BeforeValidator(_resolved)]

@@ -1,0 +1,119 @@
+"""A study: one TOML file, the keys changed since it was read, and its checked content."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from tmf.errors import InputError, suggestion
+from tmf.study.base import StudySpec
+from tmf.study.documents import read_toml
+from tmf.study.keys import value_at, with_values
+from tmf.study.kinds import KINDS, schema
+from tmf.study.section import BadKey, faults
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """`data` is the file as read. `overrides`, then the random `draws`, are dotted keys laid over it."""
+
+    path: Path
+    text: str
+    data: Mapping[str, Any]
+    overrides: Mapping[str, Any]
+    draws: Mapping[str, Any]
+    spec: StudySpec
+
+    def vary(self, values: Mapping[str, Any]) -> "Study":
+        """The study with more keys changed."""
+        return self.with_only({**self.overrides, **values}, self.draws)
+
+    def draw(self, values: Mapping[str, Any]) -> "Study":
+        """One random sample of the study."""
+        return self.with_only(self.overrides, values)
+
+    def with_only(self, overrides: Mapping[str, Any], draws: Mapping[str, Any] | None = None) -> "Study":
+        """The file with just these keys changed."""
+        return _checked(self.path, self.text, self.data, overrides, draws or {})
+
+    def inputs(self) -> dict[str, Any]:
+        """Every key with its value as JSON, defaults and the material's properties included."""
+        return self.spec.model_dump(mode="json", exclude_none=True)
+
+    def number(self, key: str, section: str) -> float:
+        """The present value of a numeric key that `section` wants to vary."""
+        value = value_at(self.inputs(), key)
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            self.vary({key: 1.0})  # reports an unknown key, with the nearest right one
+            raise self.fault(
+                f"{section}.{key}", "needs a single number in the study to start from. Give one."
+            )
+        return float(value)
+
+    def fault(self, key: str, problem: str) -> InputError:
+        """An error about one key, for a fault that shows only once other files are read."""
+        return InputError(f"{self.path}: {key}: {problem}")
+
+
+def load_study(path: Path | str, overrides: Mapping[str, Any] | None = None) -> Study:
+    """Read and check a study file."""
+    text, data = read_toml(Path(path))
+    return _checked(Path(path).absolute(), text, data, overrides or {}, {})
+
+
+def _checked(
+    path: Path, text: str, data: Mapping[str, Any], overrides: Mapping[str, Any], draws: Mapping[str, Any]
+) -> Study:
+    overrides, draws = _plain(overrides), _plain(draws)
+    changes = overrides | draws
+    try:
+        content = with_values(data, changes)
+        spec = schema(_kind(content)).model_validate(content, context={"folder": path.parent})
+    except BadKey as fault:
+        raise InputError(f"{path}: {fault.key}: {fault}") from None
+    except ValidationError as error:
+        lines = [f"{path}: {key}{_origin(key, data, changes)}: {problem}" for key, problem in faults(error)]
+        raise InputError("\n".join(lines)) from None
+    return Study(path, text, data, overrides, draws, spec)
+
+
+def _kind(content: dict[str, Any]) -> str:
+    version = content.get("format", FORMAT)
+    if version != FORMAT:
+        raise BadKey(
+            "format", f"this release reads studies of format {FORMAT}, not {version!r}. Upgrade tmf."
+        )
+    if "kind" not in content:
+        raise BadKey("kind", 'is missing. Start the file with kind = "specimen", or see `tmf init`.')
+    if content["kind"] not in KINDS:
+        raise BadKey("kind", f"{content['kind']!r} is unknown. {suggestion(str(content['kind']), KINDS)}")
+    return str(content["kind"])
+
+
+def _origin(key: str, data: Mapping[str, Any], changes: Mapping[str, Any]) -> str:
+    """Says so when the faulty value is not in the study file itself."""
+    if key in changes:
+        return " (as overridden)"
+    base = changes.get("material.base", value_at(data, "material.base"))
+    inherited = key.startswith("material.") and key != "material.base" and value_at(data, key) is None
+    return f" (material file {base})" if base and inherited else ""
+
+
+def _plain(values: Mapping[str, Any]) -> dict[str, Any]:
+    """NumPy numbers, tuples and paths as TOML would give them."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, np.generic | np.ndarray):
+            return value.tolist()
+        if isinstance(value, Mapping):
+            return _plain(value)
+        if isinstance(value, list | tuple | range):
+            return [plain(entry) for entry in value]
+        return str(value) if isinstance(value, Path) else value
+
+    return {key: plain(value) for key, value in values.items()}
