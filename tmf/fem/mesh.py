@@ -50,17 +50,29 @@ class Mesh:
         return "hexahedron20" if self.cells.shape[1] == 20 else "tetra10"
 
     @cached_property
-    def boundary(self) -> Ints:
-        """The faces (faces, 8 or 6) that belong to one cell only, with outward normals."""
+    def boundary_sides(self) -> Ints:
+        """The faces that belong to one cell only, as rows (cell, side of that cell)."""
         local = FACES[self.cell_type]
-        faces = self.cells[:, local].reshape(-1, local.shape[1])
-        corners = np.sort(faces[:, : local.shape[1] // 2], axis=1)
-        _, first, count = np.unique(corners, axis=0, return_index=True, return_counts=True)
-        return faces[np.sort(first[count == 1])]
+        corners = np.sort(self.cells[:, local[:, : local.shape[1] // 2]], axis=2)
+        _, first, count = np.unique(np.vstack(corners), axis=0, return_index=True, return_counts=True)
+        return np.column_stack(np.divmod(np.sort(first[count == 1]), len(local)))
+
+    @cached_property
+    def boundary(self) -> Ints:
+        """The nodes (faces, 8 or 6) of the boundary's faces, with outward normals."""
+        return self.faces(self.boundary_sides)
+
+    def faces(self, sides: Ints) -> Ints:
+        """The nodes of each (cell, side) row."""
+        return self.cells[sides[:, :1], FACES[self.cell_type][sides[:, 1]]]
+
+    def sides_on(self, nodes: Ints) -> Ints:
+        """The boundary's (cell, side) rows whose nodes are all among `nodes`."""
+        return self.boundary_sides[np.isin(self.boundary, nodes).all(axis=1)]
 
     def faces_on(self, nodes: Ints) -> Ints:
         """The boundary faces whose nodes are all among `nodes`."""
-        return self.boundary[np.isin(self.boundary, nodes).all(axis=1)]
+        return self.faces(self.sides_on(nodes))
 
     def cells_on(self, nodes: Ints) -> Ints:
         """The numbers of the cells whose nodes are all among `nodes`."""

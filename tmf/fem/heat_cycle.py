@@ -1,0 +1,98 @@
+"""A repeated cycle of heat loads: its graded steps, and its periodic state."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tmf.arrays import Floats
+from tmf.errors import SolveError
+from tmf.fem.anderson import Anderson
+from tmf.fem.heat import HOTTEST, HeatLoad, HeatSolver
+
+PERIODIC_WITHIN = 0.05  # K, the estimated distance from the periodic state
+_MAX_CYCLES = 60
+
+
+@dataclass(frozen=True)
+class Phase:
+    """One load, held for the sum of `steps` (s)."""
+
+    load: HeatLoad
+    steps: Floats
+
+
+@dataclass(frozen=True)
+class ThermalCycle:
+    """`temperatures` (instants, nodes) at `times` (s) over the last of the `cycles` that were solved."""
+
+    times: Floats
+    temperatures: Floats
+    cycles: int
+
+
+def graded_steps(duration: float, response_time: float, count: int, refinement: float = 1.0) -> Floats:
+    """Steps that grow geometrically after a switch, evenly spaced in log(1 + t / `response_time`).
+
+    Their number stays `count` unless they would grow by over half, so results vary smoothly with duration.
+    """
+    span = math.log1p(duration / response_time)
+    steps = math.ceil(refinement * max(count, span / math.log(1.5)))
+    return np.diff(response_time * np.expm1(np.linspace(0, span, steps + 1)))
+
+
+def thermal_cycle(
+    solver: HeatSolver, phases: Sequence[Phase], start: Floats, cycles: int | None
+) -> ThermalCycle:
+    """The last of `cycles` from the temperatures `start`, or with None the periodic state.
+
+    For the periodic state, each cycle's drift is carried to its end by the cycle-averaged conduction
+    problem, and Anderson mixing removes what that misses.
+    """
+    times = np.cumsum([0, *np.concatenate([phase.steps for phase in phases])])
+    durations = [(float(phase.steps.sum()), phase.load) for phase in phases]
+    mixer = Anderson(len(start))
+    rises = None
+    for cycle in range(1, (cycles or _MAX_CYCLES) + 1):
+        temperatures, rises = _march(solver, phases, start, rises)
+        if cycle == cycles:
+            return ThermalCycle(times, temperatures, cycle)
+        if cycles:
+            start = temperatures[-1]
+            continue
+        drift = temperatures[-1] - start
+        step = drift + solver.still_to_come(drift, temperatures[-1], durations)
+        if np.abs(step).max() < PERIODIC_WITHIN:
+            return ThermalCycle(times, temperatures, cycle)
+        start = mixer.next(start, step, step)
+    raise SolveError(
+        f"The temperatures reach no periodic state in {_MAX_CYCLES} accelerated cycles. "
+        "Cool the pipe more, or set solver.thermal_cycles."
+    )
+
+
+def _march(
+    solver: HeatSolver, phases: Sequence[Phase], start: Floats, before: Floats | None
+) -> tuple[Floats, Floats]:
+    """One cycle's temperatures, and its stages' rises (steps, 2, nodes), which predict the next cycle's."""
+    temperatures, rises = [start], []
+    for phase in phases:
+        for number, duration in enumerate(phase.steps):
+            if before is not None:
+                guess = before[len(rises)].copy()
+                if number:
+                    guess += rises[-1] - before[len(rises) - 1]
+            else:
+                guess = (
+                    rises[-1] * duration / phase.steps[number - 1] if number else np.zeros((2, len(start)))
+                )
+            stages = np.array(solver.step(temperatures[-1], phase.load, duration, guess))
+            if stages[1].max() > HOTTEST:
+                raise SolveError(
+                    f"The wall passes {HOTTEST:.0f} °C and would melt. Lower the power density or the "
+                    "heating time, or cool for longer."
+                )
+            rises.append(stages - temperatures[-1])
+            temperatures.append(stages[1])
+    return np.array(temperatures), np.array(rises)
