@@ -38,6 +38,8 @@ def parse_stamp(text: str) -> Stamp | None:
     if not found:
         is_date = ":" not in text and any(day_number(text, order) for order in DATE_ORDERS)
         return Stamp(text, 0.0, "full") if is_date else None
+    if found["milliseconds"] and not found["seconds"]:
+        return None
     hours, minutes = int(found["hours"]), int(found["minutes"])
     fraction = float(f"0.{found['fraction'] or 0}") + int(found["milliseconds"] or 0) / 1000
     half = found["before"] or found["after"]

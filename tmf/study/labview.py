@@ -53,8 +53,7 @@ def labview_layout(text: str, path: Path) -> tuple[Layout, str]:
     kept = [column for column, heading in enumerate(headings) if not column or heading != _TIME]
     if len(kept) < len(headings):
         rows = [Row(line, [cells[column] for column in kept]) for line, cells in rows]
-        labels = [*filter(None, units)]  # with an X column to each channel, labels stand over either column
-        units = (labels + [""] * len(kept))[: len(kept)]
+        units = [units[column] for column in kept]
     return Layout([headings[column] for column in kept], units, rows, notes), decimal
 
 

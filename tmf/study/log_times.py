@@ -88,7 +88,7 @@ def _counted_times(table: Table, column: str, unit: str | None, notes: list[str]
             unit, meaning = "d", "a spreadsheet's dates, in days"
         elif 1e12 < start < 4e12:
             unit, meaning = "ms", "Unix milliseconds"
-        elif 0 < span < 1 or start > 4e9 or mark:
+        elif 0 < span < 1e-3 * (len(values) - 1) or start > 4e9 or mark:
             raise InputError(
                 f"{table.path}: the unit of column '{column}' is not clear. "
                 'Set time_unit to "ms", "s", "min", "h" or "d" (a spreadsheet\'s times are in days).'

@@ -13,6 +13,7 @@ from tmf.study.table_rows import MAX_COLUMNS
 
 _SEARCHED_ROWS = 1000
 _DOTTED_KEY = re.compile(r"[A-Za-z_]+(\.\w+)+")
+_COMMENT = re.compile(r"#(\s|[A-Za-z]{2})|//")
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|합계):?")
 _STATISTIC = re.compile(r"(?i)(average|avg|mean|median|max(imum)?|min(imum)?|std ?(dev)?|count|평균)\.?|.*:")
 
@@ -89,7 +90,8 @@ def _is_unit_row(row: Row, above: Row) -> bool:
     if _has_values(row) or _filled(above) < len(texts) - 1 or _filled(above) == 1 < len(texts):
         return False
     degrees = any(len(text) > 1 and known_unit(text) in TEMPERATURE_UNITS for text in texts)
-    return degrees or 2 * sum(map(looks_like_unit, texts)) >= len(texts)
+    half = len(texts) - any(map(known_unit, texts))
+    return degrees or 2 * sum(map(looks_like_unit, texts)) > half
 
 
 def _numbered_headings(rows: list[Row], place: int) -> bool:
@@ -139,42 +141,36 @@ def _heading_row(rows: list[Row], expect: Sequence[str]) -> int | None:
 
 def _data_rows(rows: list[Row], width: int) -> tuple[list[Row], list[int]]:
     """The rows of data, and the lines of the remarks among them and the notes and totals below."""
-    leading = [row for row in rows[:50] if not _is_comment(row)]
-    starts_with_value = 2 * sum(is_value(_first(row)) for row in leading) >= len(leading)
-    end = len(rows)
-    while end > 1 and not is_value(_first(rows[end - 1])) and not is_gap(_first(rows[end - 1])):
-        end -= 1
-    for place in range(max(end, 1), len(rows)):
-        row, first = rows[place], str(_first(rows[place]))
-        set_apart = row.line - rows[place - 1].line > (rows[1].line - rows[0].line if place > 1 else 1)
-        prose = not _has_values(row) and " " in first and _has_values(rows[0])
-        if starts_with_value:
-            is_note = prose or bool(_STATISTIC.fullmatch(first)) or (set_apart and _filled(row) < width)
-        else:
-            is_note = prose and _filled(row) < width
-        if is_note or _TOTAL.fullmatch(first):
-            end = place
-            break
-    else:
-        end = len(rows)
+    worded = [not (is_value(first) or is_gap(first)) for first in map(_first, rows)]
+    # Where rows begin with a word, as a sweep's may, a leading word says nothing about a row.
+    numeric = bool(rows) and not all(worded[:5])
+    last = max((place for place, word in enumerate(worded) if not word), default=0)
     data, left_out = [], []
+    set_apart = False
     for place, row in enumerate(rows):
-        first_cell = _first(row)
-        is_remark = not (is_value(first_cell) or is_gap(first_cell)) and (
-            _is_comment(row) or (starts_with_value and _filled(row) == 1 < width)
+        set_apart |= place > last and row.line > rows[place - 1].line + 1
+        is_note = worded[place] and (
+            bool(_COMMENT.match(str(row.cells[0])))
+            or (numeric and _filled(row) == 1 < width)
+            or (place > last and _is_footer(row, width, numeric, set_apart))
         )
-        if is_remark or (
-            place >= end and not (_has_values(row) and _filled(row) >= width and not _is_summary(row))
-        ):
+        if is_note:
             left_out.append(row.line)
         else:
             data.append(row)
     return data, left_out
 
 
-def _is_summary(row: Row) -> bool:
-    return bool(_TOTAL.fullmatch(str(_first(row))) or _STATISTIC.fullmatch(str(_first(row))))
-
-
-def _is_comment(row: Row) -> bool:
-    return bool(re.match(r"#(\s|[A-Za-z]{2})|//", str(row.cells[0]))) and not is_gap(row.cells[0])
+def _is_footer(row: Row, width: int, numeric: bool, set_apart: bool) -> bool:
+    """Whether a row below the data is a total or a note. In doubt it is data, and its cells are checked."""
+    first = str(_first(row))
+    prose = " " in first and not _has_values(row)
+    if _TOTAL.fullmatch(first) or (prose and _filled(row) < width):
+        return True
+    if not numeric:
+        return False
+    return (
+        bool(_STATISTIC.fullmatch(first))
+        or (prose and width > 1)
+        or (set_apart and (prose or _filled(row) < width))
+    )

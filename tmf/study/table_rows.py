@@ -93,7 +93,7 @@ def _separator(lines: list[str]) -> str:
         return ONE_COLUMN
     for mark in _SEPARATORS:  # a table of words only
         widths = [len(_cut(line, mark)) for line in sample[-2:]]
-        if widths and min(widths) == max(widths) > 1:
+        if widths and min(widths) == max(widths) > 1 and (mark != SPACES or " " in sample[0].strip()):
             return mark
     return next((mark for mark in _SEPARATORS[:-1] if any(fitting[mark])), ONE_COLUMN)
 

@@ -14,7 +14,7 @@ from tmf.arrays import Floats
 from tmf.errors import InputError, suggestion
 from tmf.study.labview import SIGNATURE, labview_layout
 from tmf.study.section import Section
-from tmf.study.table_cells import BOOLEANS, Cell, decimal_marks, is_gap, number, split_unit
+from tmf.study.table_cells import BOOLEANS, Cell, Row, decimal_marks, is_gap, number, split_unit
 from tmf.study.table_headings import known_unit, matching, split_heading
 from tmf.study.table_layout import Layout, find_layout
 from tmf.study.table_rows import SPACES, text_rows, workbook_sheets
@@ -183,10 +183,19 @@ def read_table(path: Path, options: TableOptions | None = None, expect: Sequence
         layout, decimal = labview_layout(text, path)
         return _table(path, layout, notes, options.decimal or decimal)
     rows, separator = text_rows(text, path)
+    if _ends_in_mid_row(text, rows):
+        notes.append(f"{path}: line {rows.pop().line} is cut short, and was left out.")
     layout = find_layout(rows, path, expect, spaced=separator == SPACES)
     # Where commas part the cells, a point that no comma stands beside is the decimal mark.
     plain = separator == "," and not any("," in str(cell) for row in layout.rows[:5000] for cell in row.cells)
     return _table(path, layout, notes, options.decimal, "." if plain else None)
+
+
+def _ends_in_mid_row(text: str, rows: list[Row]) -> bool:
+    """Whether the file stops within a row, as a log does that is copied while it is being written."""
+    if text.endswith("\n") or len(rows) < 20:
+        return False
+    return all(len(rows[-1].cells) < len(row.cells) for row in rows[-20:-1])
 
 
 def _from_workbook(data: bytes, path: Path, options: TableOptions, expect: Sequence[str]) -> Table:
