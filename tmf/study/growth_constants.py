@@ -5,6 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from tmf.fracture.laws import Paris, Walker
+from tmf.fracture.paris_scatter import ParisScatter
 from tmf.study.section import BadKey, NotNegative, Positive, Section
 from tmf.study.units import INTENSITY, RATE, IntensityUnit, RateUnit
 
@@ -44,3 +45,17 @@ class ParisConstants(Section):
     def walker_law(self) -> Walker:
         """The law with Walker's correction for the stress ratio."""
         return Walker(self.law(), self.walker_exponent)
+
+
+class ParisScatterConstants(Section):
+    exponent_sd: float = Field(ge=0, le=3)
+    """The standard deviation of m."""
+    pivot_MPa_sqrt_m: Positive
+    """The ΔK at which the lines of different m cross: 1 / B in C = A B^m."""
+    rate_log_sd: float = Field(0.0, ge=0, le=3)
+    """The standard deviation of ln da/dN at the pivot."""
+    lower_exponent_sd: float = Field(0.0, ge=0, le=3)
+    """The standard deviation of the slope below the knee."""
+
+    def scatter(self) -> ParisScatter:
+        return ParisScatter(self.exponent_sd, self.pivot_MPa_sqrt_m, self.rate_log_sd, self.lower_exponent_sd)

@@ -10,12 +10,15 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, Val
 
 from tmf.errors import InputError, suggestion
 from tmf.materials.properties import BackStress, Curve, MechanicalProperties, ThermalProperties
+from tmf.study.creep_constants import CreepConstants, CreepGrowthConstants
 from tmf.study.documents import read_toml
-from tmf.study.growth_constants import ParisConstants
+from tmf.study.growth_constants import ParisConstants, ParisScatterConstants
 from tmf.study.keys import merged, value_at
 from tmf.study.section import BadKey, Celsius, Positive, Section, beside
 
 LIBRARY = Path(str(resources.files("tmf.materials") / "library"))
+
+_ALTERNATIVES = (("chaboche", "plastic_modulus_MPa"), ("toughness_MPa_sqrt_m", "charpy_J"))
 
 Tabulated = float | list[list[float]]
 
@@ -112,11 +115,27 @@ class Material(Section):
     """The strain-life curve."""
     paris: ParisConstants | None = None
     """The fatigue crack growth law."""
+    paris_scatter: ParisScatterConstants | None = None
+    """How the constants of `paris` vary between specimens."""
+    creep: CreepConstants | None = None
+    """Secondary creep."""
+    creep_growth: Annotated[dict[str, CreepGrowthConstants], Field(min_length=1)] | None = None
+    """Creep crack growth laws, each under a name of your choice, such as `[creep_growth.upper_bound]`."""
+    toughness_MPa_sqrt_m: Annotated[Property, _within(0.1, 2000)] | None = None
+    """The K at which a crack runs. Replaces the base's `charpy_J`."""
+    charpy_J: Annotated[Property, _within(0.1, 1000)] | None = None
+    """Charpy V-notch energy, to estimate the toughness. Replaces the base's `toughness_MPa_sqrt_m`."""
 
     @model_validator(mode="after")
     def _one_hardening_law(self) -> Self:
         if self.chaboche and self.plastic_modulus_MPa is not None:
             raise BadKey("chaboche", "cannot stand beside plastic_modulus_MPa. Keep one of them.")
+        return self
+
+    @model_validator(mode="after")
+    def _one_toughness(self) -> Self:
+        if self.charpy_J is not None and self.toughness_MPa_sqrt_m is not None:
+            raise BadKey("charpy_J", "cannot stand beside toughness_MPa_sqrt_m. Keep the measured toughness.")
         return self
 
     def require(self, *keys: str) -> None:
@@ -164,9 +183,10 @@ def _on_base(data: Any, folder: Path, seen: tuple[Path, ...] = ()) -> Any:
         base = _on_base(read_toml(path)[1], path.parent, (*seen, path))
     except InputError as error:
         raise BadKey("base", str(error)) from None
-    for law, other in (("chaboche", "plastic_modulus_MPa"), ("plastic_modulus_MPa", "chaboche")):
-        if law in data:
-            base.pop(other, None)
+    for pair in _ALTERNATIVES:
+        for key, other in (pair, pair[::-1]):
+            if key in data:
+                base.pop(other, None)
     return merged(base, data | {"base": name})
 
 

@@ -1,0 +1,35 @@
+"""The shipped studies and the papers' cases, which the validation page also runs."""
+
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def cases():
+    root = str(Path(__file__).parents[2])
+    sys.path.append(root)
+    try:
+        return import_module("benchmarks.validation.paper_cases")
+    finally:
+        sys.path.remove(root)
+
+
+@pytest.fixture
+def run(cases):
+    """The result fields of a shipped study with some keys changed."""
+    return lambda name, changes=None: cases.result(cases.shipped(name, changes))
+
+
+@pytest.fixture
+def table(tmp_path):
+    """Write lines to a CSV file and give its path."""
+
+    def write(*lines):
+        path = tmp_path / "table.csv"
+        path.write_text("\n".join(lines), encoding="utf-8")
+        return path
+
+    return write
