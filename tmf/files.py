@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from filelock import FileLock
+
 from tmf.errors import InputError, SolveError
 
 _NO_SPACE = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}
@@ -48,3 +50,16 @@ def write_file(path: Path, content: str | bytes) -> None:
     """Write text (as UTF-8) or bytes atomically."""
     with replacing(path) as scratch:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Keep other threads and processes off `path`. The system frees the lock of a process that is killed."""
+    lock = FileLock(path.parent / ".locks" / path.stem)
+    with writing(path):
+        Path(lock.lock_file).parent.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()

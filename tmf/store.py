@@ -3,16 +3,16 @@
 import hashlib
 import json
 import zipfile
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from filelock import FileLock
 
-from tmf.files import replacing, writing
+from tmf.files import locked, replacing
+from tmf.version import VERSION
 
 Arrays = Mapping[str, Any]
 
@@ -20,6 +20,16 @@ Arrays = Mapping[str, Any]
 def content_key(*parts: Any) -> str:
     """A hash of JSON-like values that does not depend on the order of a table's keys."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:24]
+
+
+@cache
+def source_digest(*packages: str) -> str:
+    """A hash of the release and of the code in these packages of tmf, so that no edit meets a stale entry."""
+    digest = hashlib.sha256(VERSION.encode())
+    for package in packages:
+        for path in sorted((Path(__file__).parent / package).glob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
 
 
 @dataclass(frozen=True)
@@ -36,19 +46,12 @@ class Store:
         path = self._path(stage, key)
         if (arrays := _read(path)) is not None:
             return arrays
-        with _locked(path):
+        with locked(path):
             if (arrays := _read(path)) is None:
                 arrays = {name: np.asarray(value) for name, value in solve().items()}
                 with replacing(path) as scratch:
                     np.savez(scratch, allow_pickle=False, **arrays)
         return arrays
-
-    def fetch_json(self, stage: str, key: str, solve: Callable[[], Any]) -> Any:
-        """As `fetch`, for a stage whose result is plain data."""
-        stored = self.fetch(
-            stage, key, lambda: {"json": np.frombuffer(json.dumps(solve()).encode(), np.uint8)}
-        )
-        return json.loads(stored["json"].tobytes())
 
     def has(self, stage: str, key: str) -> bool:
         """Whether the stage is already solved."""
@@ -64,16 +67,3 @@ def _read(path: Path) -> Arrays | None:
             return dict(archive)
     except (OSError, ValueError, EOFError, zipfile.BadZipFile):
         return None
-
-
-@contextmanager
-def _locked(path: Path) -> Iterator[None]:
-    # The system drops this lock when its holder dies, so a killed run blocks nobody.
-    lock = FileLock(path.parent / ".locks" / path.stem)
-    with writing(path):
-        Path(lock.lock_file).parent.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    try:
-        yield
-    finally:
-        lock.release()

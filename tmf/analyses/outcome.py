@@ -8,6 +8,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tmf.arrays import Floats, Ints
+
 
 @dataclass(frozen=True)
 class Series:
@@ -42,6 +44,40 @@ class Listing:
 
 
 @dataclass(frozen=True)
+class Map:
+    """A result `z` over two keys, at the points (`x`, `y`), shaded between them.
+
+    No `slack` (points, limits) is negative at a feasible point. `solved` and `best` are (x, y) points to mark.
+    """
+
+    title: str
+    x_label: str
+    y_label: str
+    z_label: str
+    x: ArrayLike
+    y: ArrayLike
+    z: ArrayLike
+    slack: ArrayLike | None
+    solved: Sequence[Sequence[float]]
+    best: Sequence[float] | None
+
+
+@dataclass(frozen=True)
+class Fields:
+    """Nodal fields on a mesh in mm: `series` (instants, nodes, ...) at `times` (s), and `steady` (nodes,).
+
+    `marks` says where the mirror planes, probes and hot spot are.
+    """
+
+    points: Floats
+    cells: Ints
+    times: Floats
+    series: Mapping[str, Floats]
+    steady: Mapping[str, Floats]
+    marks: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
 class Outcome:
     """`values` holds the result fields that `--json` prints, among them the list `warnings`.
 
@@ -53,6 +89,7 @@ class Outcome:
     assumptions: Sequence[str] = ()
     listings: Sequence[Listing] = ()
     charts: Sequence[Chart] = ()
+    maps: Sequence[Map] = ()
 
 
 @dataclass(frozen=True)

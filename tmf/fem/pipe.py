@@ -32,9 +32,14 @@ class Pipe:
 def pipe_mesh(pipe: Pipe, refinement: float = 1.0) -> Mesh:
     """The mesh, with `refinement` times the standard number of cells in each direction.
 
-    Its sets are `band`, `wetted`, `bore`, `outside`, `end`, `symmetry_x` and `symmetry_z`.
+    Its sets are `band`, `wetted`, `bore`, `outside`, `end`, `symmetry_x`, `symmetry_z` and the
+    one node `pin`, which stops the pipe from sliding along y.
     """
-    radii, angles, axials = _mesh_lines(pipe, refinement)
+    return mesh_on_lines(pipe, *mesh_lines(pipe, refinement))
+
+
+def mesh_on_lines(pipe: Pipe, radii: Floats, angles: Floats, axials: Floats) -> Mesh:
+    """Bricks between the given mesh lines, with the sets of `pipe_mesh`."""
     counts = [len(lines) - 1 for lines in (radii, angles, axials)]
     first_corners = 2 * np.indices(counts).reshape(3, -1).T
     lattice = first_corners[:, None] + np.rint(2 * reference_nodes("hexahedron20")).astype(int)
@@ -47,20 +52,26 @@ def pipe_mesh(pipe: Pipe, refinement: float = 1.0) -> Mesh:
     on_symmetry = (angle == 0) | (angle == angles[-1])
     points = np.column_stack([np.where(on_symmetry, 0, radius * np.sin(angle)), -radius * np.cos(angle), z])
     sets = {
-        "band": z <= pipe.band / 2 * (1 + 1e-9),
+        "band": np.abs(z) <= pipe.band / 2 * (1 + 1e-9),
         "wetted": (radius == radii[0]) & (angle <= pipe.water_angle + 1e-9),
         "bore": radius == radii[0],
         "outside": radius == radii[-1],
         "end": z == axials[-1],
         "symmetry_x": on_symmetry,
-        "symmetry_z": z == 0,
+        "symmetry_z": z == axials[0],
+        "pin": (radius == radii[-1]) & (angle == 0) & (z == axials[-1]),
     }
     cells = cells.reshape(-1, 20)
     band_cells = np.flatnonzero(sets["band"][cells].all(axis=1))
     return Mesh(points, cells, {name: np.flatnonzero(on) for name, on in sets.items()}, {"band": band_cells})
 
 
-def _mesh_lines(pipe: Pipe, refinement: float) -> tuple[Floats, Floats, Floats]:
+def cell_count(pipe: Pipe, refinement: float) -> int:
+    """The size of the mesh, without making it."""
+    return math.prod(len(lines) - 1 for lines in mesh_lines(pipe, refinement))
+
+
+def mesh_lines(pipe: Pipe, refinement: float) -> tuple[Floats, Floats, Floats]:
     """Cells are smallest at the bore, the water line and the band's edge, where the fields bend most."""
     wall, radius = pipe.wall, pipe.bore_radius
     # Thermal gradients along the wall fade over a few thicknesses, and shell bending over sqrt(R t).
@@ -70,16 +81,16 @@ def _mesh_lines(pipe: Pipe, refinement: float) -> tuple[Floats, Floats, Floats]:
     def graded(span: float, first: float, growth: float, largest: float = math.inf) -> Floats:
         return _graded(span, first, growth, largest, refinement)
 
-    radii = radius + graded(wall, 0.085 * wall, 0.5)
+    radii = radius + graded(wall, 0.07 * wall, 0.65)
 
     widest = min(0.45 * radius, 1.2 * bending)
-    wet = graded(pipe.water_angle * radius, 0.16 * small, 0.36, widest) / radius
-    dry = graded((math.pi - pipe.water_angle) * radius, 0.2 * small, 0.7, widest) / radius
+    wet = graded(pipe.water_angle * radius, 0.12 * small, 0.36, widest) / radius
+    dry = graded((math.pi - pipe.water_angle) * radius, 0.15 * small, 0.8, widest) / radius
     angles = np.concatenate([wet[-1] - wet[::-1], wet[-1] + dry[1:]])
 
     half_band, half_length = min(pipe.band, pipe.length) / 2, pipe.length / 2
-    inside = graded(half_band, min(0.28 * bending, half_band / 2), 0.15)
-    outside = graded(half_length - half_band, min(0.28 * bending, half_band), 0.45)
+    inside = graded(half_band, min(0.2 * bending, half_band / 3), 0.08)
+    outside = graded(half_length - half_band, min(0.22 * bending, half_band), 0.5)
     axials = np.concatenate([half_band - inside[::-1], half_band + outside[1:]])
     return radii, angles, axials
 

@@ -1,6 +1,7 @@
 """Dotted keys such as `heating.time_s`, and the nested tables they point into."""
 
 import copy
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,17 +9,21 @@ from tmf.study.section import BadKey
 
 
 def with_values(data: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy of `data` with each dotted key set. A number in a key picks a list's entry, from 1."""
+    """A copy of `data` with each dotted key set."""
     changed = copy.deepcopy(dict(data))
     for key, value in values.items():
-        *parents, last = _parts(key)
-        table: Any = changed
-        for part in parents:
-            if isinstance(table, dict):
-                table.setdefault(part, {})
-            table = table[_slot(table, part, key)]
-        table[_slot(table, last, key)] = value
+        set_value(changed, key, copy.deepcopy(value))
     return changed
+
+
+def set_value(table: Any, key: str, value: Any) -> None:
+    """Set a dotted key in place. A number in the key picks a list's entry, counted from 1."""
+    *parents, last = _parts(key)
+    for part in parents:
+        if isinstance(table, dict) and part not in table:
+            table[part] = {}
+        table = table[_slot(table, part, key)]
+    table[_slot(table, last, key)] = value
 
 
 def value_at(data: Any, key: str) -> Any:
@@ -52,11 +57,11 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
 
 
 def _parts(key: str) -> list[str]:
-    # These sections have dotted keys of their own: `sweep.heating.time_s` is "heating.time_s" in [sweep].
+    """Splits at dots outside quotes. In [sweep] and [optimize], whose own keys have dots, none are needed."""
     section, _, rest = key.partition(".")
-    if section in ("sweep", "optimize") and rest:
-        return [section, rest.replace('"', "")]
-    return key.split(".")
+    if section in ("sweep", "optimize") and rest and '"' not in rest:
+        return [section, rest]
+    return [part.strip('"') for part in re.findall(r'"[^"]*"|[^."]+', key)] or [key]
 
 
 def _slot(table: Any, part: str, key: str) -> str | int:

@@ -40,6 +40,9 @@ class Section(BaseModel):
         defer_build=True,
     )
 
+    def __hash__(self) -> int:
+        return hash(self.model_dump_json())
+
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:

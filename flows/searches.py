@@ -1,0 +1,49 @@
+"""The flows `sweep`, `optimize`, `calibrate` and `scatter`.
+
+Each takes the path of a study, writes its result into the output folder and returns that file's path.
+Their parameters are plain data, so they can be served to a Prefect server and started from its UI.
+"""
+
+from typing import Any
+
+from prefect import flow
+from prefect.task_runners import ThreadPoolTaskRunner
+
+from tmf.flows.tasks import Evaluator, cores
+from tmf.job import Job
+
+Overrides = dict[str, Any] | None
+
+_OPTIONS: dict[str, Any] = {"task_runner": ThreadPoolTaskRunner(max_workers=cores()), "persist_result": False}
+
+
+@flow(name="tmf-sweep", **_OPTIONS)
+def sweep(study: str, overrides: Overrides = None, out: str | None = None, store: str | None = None) -> str:
+    """Run the cases in the study's [sweep]."""
+    return _carry_out(Job.prepare("sweep", study, overrides, out, store))
+
+
+@flow(name="tmf-optimize", **_OPTIONS)
+def optimize(
+    study: str, overrides: Overrides = None, out: str | None = None, store: str | None = None
+) -> str:
+    """Find the best setting within the study's [optimize] and [limits]."""
+    return _carry_out(Job.prepare("optimize", study, overrides, out, store))
+
+
+@flow(name="tmf-calibrate", **_OPTIONS)
+def calibrate(
+    study: str, overrides: Overrides = None, out: str | None = None, store: str | None = None
+) -> str:
+    """Fit the keys in the study's [calibrate] to its measurements."""
+    return _carry_out(Job.prepare("calibrate", study, overrides, out, store))
+
+
+@flow(name="tmf-scatter", **_OPTIONS)
+def scatter(study: str, overrides: Overrides = None, out: str | None = None, store: str | None = None) -> str:
+    """Sample the distributions in the study's [scatter]."""
+    return _carry_out(Job.prepare("scatter", study, overrides, out, store))
+
+
+def _carry_out(job: Job) -> str:
+    return str(job.carry_out(Evaluator(job.store)))

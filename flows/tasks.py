@@ -1,0 +1,109 @@
+"""The tasks of a case, and how a flow fans its cases out. Fields pass through the store, not Prefect."""
+
+import os
+import uuid
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cache, partial
+from typing import Any, TypeVar
+
+from prefect import Task, task
+from prefect.cache_policies import NO_CACHE
+from prefect.context import FlowRunContext
+from prefect.futures import PrefectFuture
+from prefect.task_runners import ThreadPoolTaskRunner
+from prefect.utilities.annotations import quote
+
+from tmf import progress
+from tmf.analyses.stage import Stage
+from tmf.errors import SolveError
+from tmf.search.cases import Failure, attempt, described
+from tmf.store import Store
+from tmf.study.study import Study
+
+T = TypeVar("T")
+
+_OPTIONS: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}
+_AHEAD = 4  # cases submitted for each worker: enough to keep it busy, few enough to keep memory level
+_abandoned: set[str] = set()  # evaluators in this process whose flow was interrupted
+
+
+@cache
+def _stage_task(name: str) -> Task[..., None]:
+    """The task `heat`, `stress`, `initiation` or `growth`."""
+
+    @task(name=name, **_OPTIONS)
+    def solve_stage(solve: Callable[[], object]) -> None:
+        solve()
+
+    return solve_stage
+
+
+@task(name="case", task_run_name="{name}", **_OPTIONS)
+def _case(
+    name: str,
+    job: Callable[[Study, Store], T],
+    study: Study,
+    store: Store,
+    stages: Sequence[Stage],
+    owner: str,
+) -> T:
+    for stage in stages:
+        if owner in _abandoned:
+            raise SolveError("The run was interrupted.")
+        if not stage.is_stored(study, store):
+            _stage_task(stage.name)(partial(stage, study, store))
+    return job(study, store)
+
+
+@dataclass(frozen=True)
+class Evaluator:
+    """`tmf.search.cases.Evaluate` on the running flow's task runner."""
+
+    store: Store
+    name: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+    def __call__(
+        self,
+        job: Callable[[Study, Store], T],
+        studies: Iterable[Study],
+        count: int,
+        after: Sequence[Stage] = (),
+    ) -> list[T | Failure]:
+        results: list[T | Failure] = []
+        running: deque[PrefectFuture[T]] = deque()
+        room = _AHEAD * _workers()
+
+        def collect() -> None:
+            results.append(attempt(running.popleft().result))
+            progress.advance(min(count, 1))
+
+        progress.expect(count)
+        try:
+            for study in studies:
+                name = described({**study.overrides, **study.draws}) or "as written"
+                running.append(
+                    _case.submit(name, quote(job), quote(study), self.store, quote(after), self.name)
+                )
+                if len(running) >= room:
+                    collect()
+            while running:
+                collect()
+        except BaseException:
+            _abandoned.add(self.name)
+            raise
+        return results
+
+
+def cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _workers() -> int:
+    context = FlowRunContext.get()
+    assert context
+    if isinstance(context.task_runner, ThreadPoolTaskRunner):
+        return cores()
+    return max(2, sum(context.task_runner.client.nthreads().values()))  # type: ignore[attr-defined]

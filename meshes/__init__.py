@@ -1,0 +1,1 @@
+"""Example meshes with their studies, which `tmf init` copies."""

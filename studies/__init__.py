@@ -1,0 +1,1 @@
+"""Example studies, which `tmf init` copies."""

@@ -1,0 +1,64 @@
+"""The specimen: a pipe that is heated and quenched until it cracks (Lee, Choi, An and Lee, 2008)."""
+
+from tmf.analyses.outcome import Fields, Headline, Outcome
+from tmf.analyses.specimen import summary
+from tmf.analyses.specimen.anchor import anchor_factors, anchor_study
+from tmf.analyses.specimen.caveats import assumptions_of
+from tmf.analyses.specimen.fields import fields_of
+from tmf.analyses.specimen.geometry import probe_matrix
+from tmf.analyses.specimen.growth import GROWTH
+from tmf.analyses.specimen.heat import HEAT, check_cooling
+from tmf.analyses.specimen.initiation import INITIATION
+from tmf.analyses.specimen.limits import margins, slack
+from tmf.analyses.specimen.measurements import measurements
+from tmf.analyses.specimen.solution import Solution
+from tmf.analyses.specimen.stress import STRESS, cap_thrust
+from tmf.analyses.specimen.values import result_values
+from tmf.store import Store
+from tmf.study.study import Study
+
+__all__ = ["HEADLINE", "STAGES", "analyse", "check", "export", "slack"]
+
+STAGES = (HEAT, STRESS, INITIATION, GROWTH)
+HEADLINE = Headline(
+    "hours",
+    "lowest",
+    {
+        "initiation_cycles": "Initiation (cycles)",
+        "growth_cycles": "Growth (cycles)",
+        "hours": "Hours",
+        "unanchored.hours": "Unanchored hours",
+    },
+)
+
+
+def solve(study: Study, store: Store) -> Solution:
+    heat = HEAT(study, store)  # 1. temperatures over the periodic cycle
+    stress = STRESS(study, store)  # 2. the elastic-plastic response, once it settles
+    spot = INITIATION(study, store)  # 3. strain-life at every surface node finds the hot spot
+    crack = GROWTH(study, store)  # 4. a crack grows from there to the target depth
+    return Solution(study, heat, stress, spot, crack, anchor_factors(study, store))
+
+
+def analyse(study: Study, store: Store) -> Outcome:
+    solution = solve(study, store)
+    values = result_values(solution, margins(study, store))
+    return Outcome(
+        values,
+        summary.answer(solution, values),
+        assumptions_of(solution),
+        summary.listings(solution, values),
+        summary.charts(solution),
+    )
+
+
+def export(study: Study, store: Store) -> Fields:
+    return fields_of(solve(study, store))
+
+
+def check(study: Study) -> None:
+    for each in filter(None, (study, anchor_study(study))):
+        probe_matrix(each)
+        check_cooling(each)
+        cap_thrust(each)
+    measurements(study)

@@ -1,0 +1,75 @@
+"""Anchoring: one factor on initiation life and one on growth life, from cracks measured on the rig."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tmf.analyses.specimen.geometry import spec_of
+from tmf.analyses.specimen.growth import GROWTH
+from tmf.analyses.specimen.initiation import INITIATION
+from tmf.arrays import Floats
+from tmf.store import Store
+from tmf.study.study import Study
+from tmf.study.units import MM
+
+# A change to how life is modelled applies to the measured cracks too. A change to the rig does not:
+# those cracks were grown on the rig that the file describes.
+_MODEL_SECTIONS = ("material", "solver", "initiation", "growth", "crack", "anchor")
+
+
+@dataclass(frozen=True)
+class Factors:
+    """What the model's lives are multiplied by; None where the model cannot be anchored."""
+
+    initiation: float | None
+    growth: float | None
+    warnings: tuple[str, ...] = ()
+
+
+def anchor_study(study: Study) -> Study | None:
+    """The study of the rig as it was when the measured cracks were grown."""
+    anchor = spec_of(study).anchor
+    if not anchor:
+        return None
+    model = {key: value for key, value in study.overrides.items() if key.split(".")[0] in _MODEL_SECTIONS}
+    then = {
+        "heating.time_s": anchor.heating_s,
+        "cooling.time_s": anchor.cooling_s,
+        "crack.target_depth_mm": max(seen.depth_mm for seen in anchor.observed),
+    }
+    return study.with_only(model | anchor.rig | then)
+
+
+def anchor_factors(study: Study, store: Store) -> Factors | None:
+    measured = anchor_study(study)
+    if not measured:
+        return None
+    anchor = spec_of(measured).anchor
+    assert anchor
+    spot, crack = INITIATION(measured, store), GROWTH(measured, store)
+    depths, cycles = np.array([(seen.depth_mm * MM, seen.cycles) for seen in anchor.observed]).T
+    initiation = float(spot["cycles"][spot["node"]])
+    if not np.isfinite(initiation) or crack["depth"][-1] < depths.max() * (1 - 1e-6):
+        unreached = (
+            "At the anchor's schedule the model never grows the measured crack, so lives are unanchored."
+        )
+        return Factors(None, None, (unreached,))
+    return fitted_factors(initiation, np.interp(depths, crack["depth"], crack["cycles"]), cycles)
+
+
+def fitted_factors(initiation: float, growth: Floats, observed: Floats) -> Factors:
+    """Least squares on the relative error of: factor × initiation + factor × growth = observed cycles."""
+    terms = np.column_stack([np.full(len(growth), initiation), growth]) / observed[:, None]
+    factors, _, rank, _ = np.linalg.lstsq(terms, np.ones(len(terms)), rcond=1e-9)
+    if rank == 2 and factors.min() > 0:
+        return Factors(*map(float, factors))
+    common = float(terms.sum() / np.sum(terms.sum(axis=1) ** 2))
+    if not growth.any():
+        return Factors(
+            common, 1.0, ("No measured crack is deeper than the initial one, so growth is unanchored.",)
+        )
+    return Factors(
+        common,
+        common,
+        ("The measured cracks do not separate initiation from growth, so one factor scales both.",),
+    )

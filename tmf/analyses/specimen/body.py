@@ -1,0 +1,141 @@
+"""The specimen's mesh and the part that each of its named sets plays."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tmf.arrays import Bools, Floats, Ints
+from tmf.errors import suggestion
+from tmf.fem.elements import outward_normals
+from tmf.fem.mesh import Mesh
+from tmf.fem.rigid import free_motions, pieces
+from tmf.study.rig import MeshFile
+from tmf.study.section import BadKey
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """`heated` numbers cells and the other sets nodes. `mirrors` maps an axis to its plane's coordinate."""
+
+    mesh: Mesh
+    heated: Ints
+    wetted: Ints
+    exposed: Ints
+    pressurised: Ints
+    end: Ints
+    axis: int
+    held: Bools
+    mirrors: dict[int, float]
+    free_faces: Ints
+
+    @cached_property
+    def digest(self) -> str:
+        sets = (
+            self.heated,
+            self.wetted,
+            self.exposed,
+            self.pressurised,
+            self.end,
+            self.held,
+            self.free_faces,
+        )
+        digest = hashlib.sha256(repr((self.axis, self.mirrors, [len(each) for each in sets])).encode())
+        for array in (self.mesh.points, self.mesh.cells, *sets):
+            digest.update(array.tobytes())
+        return digest.hexdigest()
+
+    @cached_property
+    def surface(self) -> Ints:
+        """The nodes of the free surface, where a crack can start."""
+        return np.unique(self.free_faces)
+
+    @cached_property
+    def normals(self) -> Floats:
+        """Outward normals (nodes, 3) of the free surface of the whole, mirrored body."""
+        normals = outward_normals(self.mesh, self.free_faces)
+        for axis, plane in self.mirrors.items():
+            normals[np.abs(self.mesh.points[:, axis] - plane) < 1e-7, axis] = 0.0
+        return normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
+
+    def folded(self, points: Floats) -> Floats:
+        """Points of the whole body, mirrored into the part that is meshed."""
+        points = points.copy()
+        for axis, plane in self.mirrors.items():
+            side = np.sign(self.mesh.points[:, axis].mean() - plane)
+            points[:, axis] = plane + side * np.abs(points[:, axis] - plane)
+        return points
+
+
+def with_roles(mesh: Mesh, roles: MeshFile) -> Body:
+    """The body that a mesh makes when its sets are used as `roles` says."""
+
+    def nodes(key: str, names: list[str]) -> Ints:
+        for name in names:
+            if name not in mesh.node_sets:
+                raise BadKey(
+                    f"mesh.{key}", f"the mesh has no set '{name}'. {suggestion(name, mesh.node_sets)}"
+                )
+        return np.unique(np.concatenate([np.zeros(0, int), *(mesh.node_sets[name] for name in names)]))
+
+    held = np.zeros(mesh.points.shape, bool)
+    supported, mirrors = [nodes("loaded", roles.loaded)], {}
+    for axis, letter in enumerate("xyz"):
+        plane = nodes(f"symmetry.{letter}", roles.symmetry.get(letter, []))  # type: ignore[call-overload]
+        if len(plane):
+            mirrors[axis] = _flat(mesh, plane, axis, f"symmetry.{letter}")
+        supported += [plane, nodes("held", getattr(roles.held, letter))]
+        held[np.concatenate(supported[-2:]), axis] = True
+    is_supported = np.any([np.isin(mesh.boundary, each).all(axis=1) for each in supported], axis=0)
+
+    heated = [mesh.cell_sets.get(name, mesh.cells_on(nodes("heated", [name]))) for name in roles.heated]
+    return Body(
+        mesh,
+        heated=np.unique(np.concatenate([np.zeros(0, int), *heated])),
+        wetted=nodes("wetted", roles.wetted),
+        exposed=nodes("exposed", roles.exposed),
+        pressurised=nodes("pressurised", roles.pressurised),
+        end=supported[0],
+        axis="xyz".index(roles.axis),
+        held=held,
+        mirrors=mirrors,
+        free_faces=mesh.boundary[~is_supported],
+    )
+
+
+def check_roles(body: Body, roles: MeshFile) -> None:
+    """Refuse sets that cannot play their part, and a body that is free to move."""
+    mesh = body.mesh
+    if not len(body.heated):
+        raise BadKey("mesh.heated", "holds no whole cell. Name a set of volume cells.")
+    for key in ("wetted", "exposed", "pressurised", "loaded"):
+        for name in getattr(roles, key):
+            if not len(mesh.faces_on(mesh.node_sets[name])):
+                raise BadKey(f"mesh.{key}", f"the set '{name}' holds no whole outer face. Name a surface.")
+    if len(body.end):
+        _flat(mesh, body.end, body.axis, "loaded")
+        if body.held[body.end, body.axis].any():
+            raise BadKey("mesh.loaded", f"is also held along {roles.axis}. Load one end and hold the other.")
+    if (count := pieces(mesh)) > 1:
+        raise BadKey(
+            "mesh.file", f"is in {count} pieces that share no nodes. Merge the nodes where they touch."
+        )
+    if free := free_motions(mesh, body.held, body.end, body.axis):
+        raise BadKey(
+            "mesh.held",
+            f"the body is not held: it can {' and '.join(free)}. Hold a set in that direction, as in "
+            'held = { y = "pin" }; one node is enough to stop a slide.',
+        )
+    if not len(body.free_faces):
+        raise BadKey("mesh.held", "leaves no free surface for a crack to start from. Hold less of the body.")
+
+
+def _flat(mesh: Mesh, nodes: Ints, axis: int, key: str) -> float:
+    """The coordinate of a set that must lie in a plane square to `axis`."""
+    coordinates = mesh.points[nodes, axis]
+    if np.ptp(coordinates) > 1e-5 * np.ptp(mesh.points, axis=0).max():
+        raise BadKey(
+            f"mesh.{key}", f"must be a flat face square to {'xyz'[axis]}. Check the set and the axis."
+        )
+    return float(coordinates.mean())

@@ -1,0 +1,145 @@
+"""What a specimen's result assumes, and where this case strains those assumptions."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from tmf.analyses.specimen.solution import Solution
+from tmf.fatigue.curves import NUREG_HOTTEST, WATER_FACTOR_HOTTEST
+from tmf.fem.stress_cycle import SETTLED_WITHIN
+from tmf.study.material import curve
+from tmf.study.units import MM
+
+_TABLE_GRACE = 10.0  # °C by which a table may be passed unremarked
+_TABLES = (
+    "conductivity_W_mK",
+    "specific_heat_J_kgK",
+    "modulus_GPa",
+    "yield_MPa",
+    "expansion_per_K",
+    "plastic_modulus_MPa",
+)
+_LIFE_MODELS = {
+    "morrow": "Coffin-Manson on the von Mises strain amplitude, with Morrow's mean stress",
+    "swt": "Smith-Watson-Topper on the plane of the largest strain range",
+    "triaxiality": "Coffin-Manson with Morrow's mean stress and Manson and Halford's loss of ductility",
+    "fatemi-socie": "Fatemi-Socie on its critical plane",
+    "brown-miller": "Brown-Miller on the plane of the largest shear",
+    "nureg-6909": "the NUREG/CR-6909 mean curve, whose failure is a crack of about 3 mm",
+}
+
+
+def assumptions_of(solution: Solution) -> list[str]:
+    spec, crack = solution.spec, solution.spec.crack
+    ends = "locked where the cold load puts them" if spec.load.control == "displacement" else "free to move"
+    anchoring = (
+        "Lives are scaled to the cracks measured at the anchor's schedule. That schedule agrees by construction, "
+        "which is not validation."
+        if solution.is_anchored
+        else "Lives are not anchored to a measured crack. For the published rig the default model's initiation "
+        "life is several times too long, so compare schedules by it and do not plan rig time on it."
+    )
+    return [
+        anchoring,
+        "Heating is uniform in its band, and the quench has one film coefficient: no boiling curve.",
+        f"The ends stay plane and parallel, and are {ends}.",
+        "Small strains and kinematic hardening; no creep, oxidation or cyclic hardening.",
+        f"Initiation of a {crack.initial_depth_mm:g} mm crack: {_LIFE_MODELS[spec.initiation.model]}.",
+        f"Growth: {spec.growth.law} law on the whole {spec.growth.range} range in the uncracked wall, for one "
+        f"semi-elliptical crack with a starting depth of {crack.aspect_ratio:g} times its half length.",
+        *spec.material.assumed,
+    ]
+
+
+def warnings_on(solution: Solution) -> list[str]:
+    anchoring = solution.factors.warnings if solution.factors else ()
+    return [*_life(solution), *anchoring, *_response(solution), *_tables(solution)]
+
+
+def _life(solution: Solution) -> Iterator[str]:
+    spec, body, crack = solution.spec, solution.body, solution.crack
+    cycles, peak = solution.spot["cycles"][solution.node], solution.spot["path_temperature"][:, 0].max()
+    if np.isinf(cycles):
+        amplitude = solution.spot["amplitude"][solution.node]
+        yield f"No crack starts: the largest strain amplitude, {100 * amplitude:.3f} %, does no fatigue damage."
+        return
+    if crack["end"] == "arrest":
+        yield f"The crack stops at {crack['depth'][-1] / MM:.2f} mm, where ΔK is below the threshold or nil."
+    if crack["end"] == "breakthrough":
+        wall = solution.spot["path"][-1] / MM
+        yield f"The crack breaks through the {wall:.2f} mm wall before its target depth; the hours are to that leak."
+    if cycles < 100:
+        yield "The initiation life is under 100 cycles, outside the range of strain-life curves."
+    if solution.node not in body.wetted:
+        yield "The crack starts away from the quenched surface: see the hot spot's place."
+    on_mirror = [axis in body.mirrors for axis in range(3)]
+    if spec.mesh and ((body.held[solution.node] & ~np.array(on_mirror)).any() or solution.node in body.end):
+        yield "The hot spot is on a support, where the strain depends on the mesh. Move the support further away."
+    if spec.initiation.model == "nureg-6909":
+        wet = spec.initiation.water_factor and solution.node in body.wetted
+        if peak > (WATER_FACTOR_HOTTEST if wet else NUREG_HOTTEST):
+            yield (
+                f"The hot spot reaches {peak:.0f} °C. NUREG/CR-6909's air curve holds to {NUREG_HOTTEST:.0f} °C "
+                f"and its water factor to {WATER_FACTOR_HOTTEST:.0f} °C."
+            )
+    yield from _small_scale_yielding(solution)
+    yield from crack["warnings"].tolist()
+
+
+def _small_scale_yielding(solution: Solution) -> Iterator[str]:
+    """Irwin's plane-strain cyclic plastic zone, (ΔK / 2 yield)² / 3π, should be under a tenth of the depth."""
+    crack = solution.crack
+    strength = float(
+        solution.spec.material.mechanical().yield_stress(solution.spot["path_temperature"][:, 0]).mean()
+    )
+    share = ((crack["k_range_deepest"] / (2 * strength)) ** 2 / (3 * math.pi) / crack["depth"]).max()
+    if share > 0.1:
+        cure = (
+            "The strain-based ΔK allows for that only roughly."
+            if solution.spec.growth.range == "strain"
+            else 'The stress-based ΔK then understates growth; try growth.range = "strain".'
+        )
+        yield f"Small-scale yielding fails: the cyclic plastic zone is {share:.0%} of the crack's depth. {cure}"
+
+
+def _response(solution: Solution) -> Iterator[str]:
+    stress = solution.stress
+    if stress["regime"] == "ratcheting":
+        yield (
+            f"The wall ratchets by {100 * stress['drift']:.2g} % of strain a cycle. It may distort before it "
+            "cracks, and the lives leave that damage out."
+        )
+    if not stress["settled"]:
+        cure = "Raise solver.stress_cycles" + (
+            " or leave it out." if solution.spec.solver.stress_cycles else "."
+        )
+        change = stress["range_change"]
+        what = (
+            f"strain ranges still change by {change:.1%} a cycle"
+            if change >= SETTLED_WITHIN
+            else "wall still drifts"
+        )
+        yield f"After {stress['cycles']} stress cycles the {what}, so the regime is provisional. {cure}"
+    if (largest := stress["plastic_strain"].max()) > 0.05:
+        yield f"Plastic strain reaches {largest:.0%}, beyond what small-strain theory describes."
+
+
+def _tables(solution: Solution) -> Iterator[str]:
+    material, temperatures = solution.spec.material, solution.heat["temperatures"]
+    tables = {key: getattr(material, key) for key in _TABLES}
+    for term in material.chaboche or []:
+        tables["chaboche"] = term.modulus_MPa
+    spans = {
+        key: curve(table).temperatures
+        for key, table in tables.items()
+        if isinstance(table, list) and table[1:]
+    }
+    low, high = float(temperatures.min()), float(temperatures.max())
+    left = [
+        f"{key} ({span[0]:g} to {span[-1]:g} °C)"
+        for key, span in spans.items()
+        if low < span[0] - _TABLE_GRACE or high > span[-1] + _TABLE_GRACE
+    ]
+    if left:
+        yield f"The wall spans {low:.0f} to {high:.0f} °C and leaves the tables of {', '.join(left)}; end values are used."

@@ -1,0 +1,93 @@
+"""From a study to its body and probes. Cases that share a mesh share one copy of it."""
+
+from functools import lru_cache
+from typing import cast
+
+import numpy as np
+from scipy import sparse
+
+from tmf.analyses.specimen.body import Body, check_roles, with_roles
+from tmf.arrays import Floats
+from tmf.fem import pipe as pipes
+from tmf.fem.locate import locate
+from tmf.study.mesh_files import read_mesh
+from tmf.study.rig import Held, MeshFile, Probe
+from tmf.study.section import BadKey
+from tmf.study.specimen import SpecimenSpec
+from tmf.study.study import Study
+from tmf.study.units import LENGTH, MM
+
+MAX_PIPE_CELLS = 70_000  # about the 300,000 nodes allowed in a mesh file
+_PROBE_TOLERANCE = 0.1 * MM  # cells only approximate a curved surface
+
+_PIPE_ROLES = MeshFile.model_construct(
+    heated=["band"],
+    wetted=["wetted"],
+    exposed=["outside"],
+    held=Held(y=["pin"]),
+    symmetry={"x": ["symmetry_x"], "z": ["symmetry_z"]},
+    loaded=["end"],
+    pressurised=["bore"],
+)
+
+
+def spec_of(study: Study) -> SpecimenSpec:
+    return cast(SpecimenSpec, study.spec)
+
+
+def body_of(study: Study) -> Body:
+    spec = spec_of(study)
+    try:
+        if spec.mesh:
+            status = spec.mesh.file.stat()
+            return _file_body(spec.mesh, status.st_mtime_ns, status.st_size)
+        assert spec.pipe and spec.heating.band_mm and spec.cooling.water_level is not None
+        sizes = (spec.pipe.bore_radius_mm, spec.pipe.wall_mm, spec.pipe.length_mm, spec.heating.band_mm)
+        radius, wall, length, band = (size * MM for size in sizes)
+        pipe = pipes.Pipe(radius, wall, length, band, spec.cooling.water_level)
+        return _pipe_body(pipe, spec.solver.density * spec.solver.mesh_refinement)
+    except BadKey as fault:
+        raise study.fault(fault.key, str(fault)) from None
+
+
+def probe_points(spec: SpecimenSpec) -> Floats:
+    """Where the probes are (probes, 3), in metres."""
+
+    def place(probe: Probe) -> list[float | None]:
+        if not spec.pipe:
+            return [probe.x_mm, probe.y_mm, probe.z_mm]
+        radius, angle = spec.pipe.bore_radius_mm + (probe.depth_mm or 0), np.radians(probe.angle_deg or 0)
+        return [radius * np.sin(angle), -radius * np.cos(angle), probe.axial_mm or 0]
+
+    return MM * np.array([place(probe) for probe in spec.probes.values()], float).reshape(-1, 3)
+
+
+def probe_matrix(study: Study) -> sparse.csr_array:
+    """Turns nodal values into values at the probes."""
+    spec = spec_of(study)
+    matrix, outside = _located(body_of(study), tuple(probe_points(spec).ravel()))
+    for name, distance in zip(spec.probes, outside, strict=True):
+        if spec.mesh and distance > _PROBE_TOLERANCE:
+            raise study.fault(f"probes.{name}", "is outside the mesh. Check its place, and mesh.length_unit.")
+    return matrix
+
+
+@lru_cache(maxsize=4)
+def _located(body: Body, coordinates: tuple[float, ...]) -> tuple[sparse.csr_array, Floats]:
+    return locate(body.mesh, body.folded(np.reshape(coordinates, (-1, 3))))
+
+
+@lru_cache(maxsize=4)
+def _pipe_body(pipe: pipes.Pipe, refinement: float) -> Body:
+    if (cells := pipes.cell_count(pipe, refinement)) > MAX_PIPE_CELLS:
+        raise BadKey(
+            "solver.mesh_refinement", f"gives {cells:,} cells; the limit is {MAX_PIPE_CELLS:,}. Lower it."
+        )
+    return with_roles(pipes.pipe_mesh(pipe, refinement), _PIPE_ROLES)
+
+
+@lru_cache(maxsize=2)
+def _file_body(roles: MeshFile, _modified: int, _size: int) -> Body:
+    body = with_roles(read_mesh(roles.file, LENGTH[roles.length_unit]), roles)
+    check_roles(body, roles)
+    return body

@@ -1,0 +1,69 @@
+"""The four solved steps of one specimen, and the quantities read straight from them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tmf.analyses.specimen.anchor import Factors
+from tmf.analyses.specimen.body import Body
+from tmf.analyses.specimen.geometry import body_of, probe_matrix, spec_of
+from tmf.arrays import Floats
+from tmf.store import Arrays
+from tmf.study.specimen import SpecimenSpec
+from tmf.study.study import Study
+from tmf.study.units import HOUR
+
+
+@dataclass(frozen=True)
+class Solution:
+    study: Study
+    heat: Arrays
+    stress: Arrays
+    spot: Arrays
+    crack: Arrays
+    factors: Factors | None
+
+    @property
+    def spec(self) -> SpecimenSpec:
+        return spec_of(self.study)
+
+    @cached_property
+    def body(self) -> Body:
+        return body_of(self.study)
+
+    @property
+    def node(self) -> int:
+        """The hot spot."""
+        return int(self.spot["node"])
+
+    @property
+    def is_anchored(self) -> bool:
+        return bool(self.factors and self.factors.initiation)
+
+    def at_probes(self, history: Floats) -> dict[str, Floats]:
+        """A nodal history (instants, nodes) at each probe."""
+        return dict(zip(self.spec.probes, probe_matrix(self.study) @ history.T, strict=True))
+
+    def scales(self, anchored: bool = True) -> tuple[float, float]:
+        """The factors on initiation and growth life."""
+        if anchored and self.factors:
+            return self.factors.initiation or 1.0, self.factors.growth or 1.0
+        return 1.0, 1.0
+
+    def crack_cycles(self, anchored: bool = True) -> Floats:
+        """The cycles, from the start of the test, at each depth of the crack's history."""
+        initiation, growth = self.scales(anchored)
+        return initiation * self.spot["cycles"][self.node] + growth * self.crack["cycles"]
+
+    def lives(self, anchored: bool = True) -> dict[str, float]:
+        initiation_factor, growth_factor = self.scales(anchored)
+        initiation = initiation_factor * float(self.spot["cycles"][self.node])
+        never = self.crack["end"] == "arrest" or np.isinf(initiation)
+        growth = np.inf if never else growth_factor * float(self.crack["cycles"][-1])
+        period = self.spec.heating.time_s + self.spec.cooling.time_s
+        return {
+            "initiation_cycles": initiation,
+            "growth_cycles": growth,
+            "hours": (initiation + growth) * period / HOUR,
+        }

@@ -1,0 +1,136 @@
+"""A specimen's result in words, tables and charts."""
+
+from typing import Any
+
+import numpy as np
+
+from tmf.analyses.outcome import Chart, Listing, Series
+from tmf.analyses.specimen.solution import Solution
+from tmf.analyses.specimen.thermocouples import measured_series
+from tmf.study.units import MM
+
+
+def answer(solution: Solution, values: dict[str, Any]) -> str:
+    schedule = f"{values['heating_s']:g} s heating and {values['cooling_s']:g} s cooling"
+    target, hours = solution.spec.crack.target_depth_mm, values["hours"]
+    if np.isinf(hours):
+        life = f"With {schedule}, no crack reaches {target:g} mm."
+    else:
+        cycles = values["initiation_cycles"] + values["growth_cycles"]
+        crack = f"a {target:g} mm crack" if solution.crack["end"] == "target" else "a leak"
+        plain = values.get("unanchored", values)["hours"]
+        basis = f"anchored; {plain:,.0f} h unanchored" if solution.is_anchored else "unanchored"
+        life = f"With {schedule}, {crack} takes {hours:,.0f} h, or {cycles:,.0f} cycles ({basis})."
+    if not values["limits"]:
+        return life
+    nearest = min(values["limits"], key=lambda limit: limit["margin_C"])
+    side = "inside" if nearest["margin_C"] >= 0 else "outside"
+    state = "feasible" if values["feasible"] else "not feasible"
+    if side == "inside" and not values["feasible"]:
+        state += " with the safety margin"
+    return f"{life} It is {state}: {abs(nearest['margin_C']):.1f} °C {side} {nearest['limit']} = {nearest['limit_C']:g}."
+
+
+def listings(solution: Solution, values: dict[str, Any]) -> list[Listing]:
+    lives = ("initiation_cycles", "growth_cycles", "hours")
+    rows = [["Unanchored", *(values.get("unanchored", values)[key] for key in lives)]]
+    if solution.is_anchored:
+        rows = [
+            ["Anchored", *(values[key] for key in lives)],
+            *rows,
+            ["Anchor factor", *solution.scales(), ""],
+        ]
+    spot = values["hot_spot"]
+    place = ("depth_mm", "angle_deg", "axial_mm") if solution.spec.pipe else ("x_mm", "y_mm", "z_mm")
+    where = [f"{name.capitalize()} ({unit})" for name, unit in (key.split("_") for key in place)]
+    probes = [
+        [
+            name,
+            probe["peak_C"],
+            probe["low_C"],
+            100 * probe["axial_strain_range"],
+            probe["axial_stress_range_MPa"],
+        ]
+        for name, probe in values["probes"].items()
+    ]
+    tables = [
+        Listing("Life", ["", "Initiation (cycles)", "Growth (cycles)", "Hours"], rows),
+        Listing(
+            "Hot spot",
+            [*where, "Strain amplitude (%)", "Peak (°C)", "Crack from circumferential (deg)", "Regime"],
+            [
+                [
+                    *(round(spot[key], 2) for key in place),
+                    100 * spot["strain_amplitude"],
+                    spot["peak_C"],
+                    values["crack"]["angle_deg"],
+                    str(values["regime"]),
+                ]
+            ],
+        ),
+        Listing(
+            "Probes",
+            ["Probe", "Peak (°C)", "Low (°C)", "Axial strain range (%)", "Axial stress range (MPa)"],
+            probes,
+        ),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def charts(solution: Solution) -> list[Chart]:
+    times, temperatures, crack = solution.heat["times"], solution.heat["temperatures"], solution.crack
+    probes = solution.at_probes(temperatures)
+    lines = [Series(name, times, history) for name, history in probes.items()]
+    lines += [Series("hot spot", times, temperatures[:, solution.node], "dashed")]
+    loop = [np.append(crack[name][:, 0], crack[name][0, 0]) for name in ("strain", "stress")]
+    depth = solution.spot["path"] / MM
+    profiles = [
+        Series("highest stress", depth, crack["stress"].max(axis=0)),
+        Series("lowest stress", depth, crack["stress"].min(axis=0)),
+        Series(
+            f"driving range ({solution.spec.growth.range}-based)",
+            depth,
+            np.ptp(crack["driving"], axis=0),
+            "dashed",
+        ),
+    ]
+    return [
+        Chart(
+            "Temperatures over a cycle",
+            "Time (s)",
+            "Temperature (°C)",
+            lines + measured_series(solution.study, times, probes),
+        ),
+        Chart(
+            "Hysteresis loop at the hot spot",
+            "Mechanical strain across the crack (%)",
+            "Stress across the crack (MPa)",
+            [Series("last cycle", 100 * loop[0], loop[1])],
+        ),
+        Chart("Through the wall at the hot spot", "Depth (mm)", "Stress across the crack (MPa)", profiles),
+        *(
+            _crack_charts(solution)
+            if np.isfinite(solution.crack_cycles()[0]) and len(crack["depth"]) > 1
+            else []
+        ),
+    ]
+
+
+def _crack_charts(solution: Solution) -> list[Chart]:
+    spec, crack, cycles = solution.spec, solution.crack, solution.crack_cycles()
+    label = "anchored" if solution.is_anchored else "unanchored"
+    depths = [Series(label, cycles, crack["depth"] / MM)]
+    if spec.anchor:
+        seen = spec.anchor.observed
+        label = f"measured at {spec.anchor.heating_s:g} s / {spec.anchor.cooling_s:g} s"
+        depths.append(
+            Series(label, [each.cycles for each in seen], [each.depth_mm for each in seen], "points")
+        )
+    shape = [
+        Series("surface length 2c", cycles, 2 * crack["half_length"] / MM),
+        Series("depth a", cycles, crack["depth"] / MM, "dashed"),
+    ]
+    return [
+        Chart("Crack depth", "Cycles", "Depth (mm)", depths),
+        Chart("Crack shape", "Cycles", "Size (mm)", shape),
+    ]

@@ -1,0 +1,96 @@
+"""The functions of the Python API, one for each command.
+
+`study` is the path of a study file, and `overrides` maps dotted keys to new values. Results go to the
+folder `out` (default `tmf-results/<study name>`), and solved stages to `store` (default `<out>/store`).
+`workers` starts so many local Dask processes, and `scheduler` joins a Dask cluster.
+"""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from tmf import job
+from tmf.results.result import Result, open_result
+from tmf.study.study import load_study
+
+__all__ = ["Result", "calibrate", "check", "open_result", "optimize", "run", "scatter", "sweep"]
+
+Overrides = Mapping[str, Any] | None
+Folder = Path | str | None
+
+
+def check(study: Path | str, overrides: Overrides = None) -> None:
+    """Raise InputError if the study, or a file that it names, cannot be used. Solves nothing."""
+    loaded = load_study(study, overrides)
+    job.check(loaded, [command for command in job.SEARCHES if getattr(loaded.spec, command, None)])
+
+
+def run(
+    study: Path | str, overrides: Overrides = None, *, out: Folder = None, store: Folder = None
+) -> Result:
+    """One analysis of the study, without Prefect."""
+    return open_result(job.Job.prepare("run", study, overrides, out, store).carry_out())
+
+
+def sweep(
+    study: Path | str,
+    overrides: Overrides = None,
+    *,
+    out: Folder = None,
+    store: Folder = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Result:
+    """The cases in the study's [sweep], and the best of them."""
+    return _through_prefect(job.Job.prepare("sweep", study, overrides, out, store), workers, scheduler)
+
+
+def optimize(
+    study: Path | str,
+    overrides: Overrides = None,
+    *,
+    out: Folder = None,
+    store: Folder = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Result:
+    """The best setting within the study's [optimize] and [limits]."""
+    return _through_prefect(job.Job.prepare("optimize", study, overrides, out, store), workers, scheduler)
+
+
+def calibrate(
+    study: Path | str,
+    overrides: Overrides = None,
+    *,
+    out: Folder = None,
+    store: Folder = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Result:
+    """Fit the keys in the study's [calibrate] to its measurements, and write the calibrated study."""
+    return _through_prefect(job.Job.prepare("calibrate", study, overrides, out, store), workers, scheduler)
+
+
+def scatter(
+    study: Path | str,
+    overrides: Overrides = None,
+    *,
+    out: Folder = None,
+    store: Folder = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Result:
+    """The spread of the result under the study's [scatter], and for a specimen a run sheet."""
+    return _through_prefect(job.Job.prepare("scatter", study, overrides, out, store), workers, scheduler)
+
+
+def _through_prefect(checked: job.Job, workers: int | None, scheduler: str | None) -> Result:
+    from tmf.flows.runtime import run_flow
+
+    parameters = {
+        "study": str(checked.study.path),
+        "overrides": dict(checked.study.overrides),
+        "out": str(checked.out),
+        "store": str(checked.store.folder),
+    }
+    return open_result(run_flow(checked.command, parameters, workers, scheduler))

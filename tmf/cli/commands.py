@@ -1,0 +1,78 @@
+"""What each command does, and its exit status."""
+
+import json
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from tmf import api, progress
+from tmf.cli.arguments import FAILED, INFEASIBLE, SEARCHES
+from tmf.cli.examples import copy_example, examples
+from tmf.cli.printing import say, show_listing, warn
+from tmf.study.documents import read_toml
+
+
+def carry_out(options: Namespace) -> int:
+    if options.command == "run" or options.command in SEARCHES:
+        return _solve(options)
+    {"init": _init, "check": _check, "view": _view, "report": _report}[options.command](options)
+    return 0
+
+
+def _init(options: Namespace) -> None:
+    if options.example:
+        path = copy_example(options.example, Path(options.folder))
+        say(f"Wrote {path}. Edit it, then try `tmf run {path}` or `tmf sweep {path}`.")
+        return
+    studies = {name: read_toml(path)[1] for name, path in examples().items()}
+    rows = [[name, study["kind"], study["title"]] for name, study in studies.items()]
+    show_listing({"title": "Examples", "headings": ["Name", "Kind", "Title"], "rows": rows})
+    say("Copy one with `tmf init NAME [DIR]`. The main job is stratified-pipe.")
+
+
+def _check(options: Namespace) -> None:
+    api.check(options.study, dict(options.set))
+    say(f"{options.study} is a valid study.")
+
+
+def _solve(options: Namespace) -> int:
+    where = {key: getattr(options, key) for key in ("out", "store", "workers", "scheduler") if key in options}
+    with progress.shown(options.command):
+        result = getattr(api, options.command)(options.study, dict(options.set), **where)
+    record = result._record
+    if options.json:
+        print(json.dumps(dict(result), indent=2, allow_nan=False))
+    else:
+        say(record["title"] + "\n", style="bold")
+        for listing in record["listings"]:
+            show_listing(listing)
+    warn(result["warnings"])
+    output = sys.stderr if options.json else sys.stdout
+    say(result.answer, output, "bold")
+    written = [result.path.name, *record["files"]]
+    say(f"Written to {_shortest(result.path.parent)}: {', '.join(written)}", output)
+
+    if result.get("failed"):
+        return FAILED
+    none_feasible = "best" in result and not any(case.get("feasible", True) for case in result["cases"])
+    return INFEASIBLE if none_feasible else 0
+
+
+def _view(options: Namespace) -> None:
+    api.open_result(options.result).view(
+        options.field,
+        time_s=options.time,
+        warp=options.warp,
+        screenshot=options.screenshot,
+        movie=options.movie,
+    )
+    for path in filter(None, (options.screenshot, options.movie)):
+        say(f"Wrote {path}")
+
+
+def _report(options: Namespace) -> None:
+    say(f"Wrote {_shortest(api.open_result(options.result).report(options.out))}")
+
+
+def _shortest(path: Path) -> Path:
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

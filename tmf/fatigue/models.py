@@ -1,0 +1,151 @@
+"""Initiation life at points of a free surface, under each life model.
+
+Every model picks one strain history to count, gives each loop a life, and sums the damage.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tmf.arrays import Floats
+from tmf.fatigue import curves, tensors
+from tmf.fatigue.counting import Loops, miner_life
+from tmf.fatigue.curves import StrainLife
+
+_TURNS = np.radians(np.arange(0, 180, 5))
+_TILTS = np.radians([45, 90, 135])  # from the surface normal: the planes of largest shear at a free surface
+
+
+@dataclass(frozen=True)
+class SurfaceHistory:
+    """One period of mechanical `strain` and `stress` (instants, nodes, 6), and outward `normals` (nodes, 3)."""
+
+    strain: Floats
+    stress: Floats
+    normals: Floats
+
+    @cached_property
+    def ranges(self) -> tuple[Floats, Floats]:
+        """The strain and stress differences (nodes, 6) across the largest strain range."""
+        _, first, second = tensors.largest_range(self.strain)
+        nodes = np.arange(len(first))
+        strain, stress = (field[second, nodes] - field[first, nodes] for field in (self.strain, self.stress))
+        return strain, stress
+
+    @cached_property
+    def opening(self) -> Floats:
+        """The normal (nodes, 3) of the plane that the cycle opens most."""
+        return tensors.opening_direction(self.ranges[0], self.normals)
+
+    @cached_property
+    def equivalent(self) -> Floats:
+        """Von Mises strain (instants, nodes), signed so that it rises as that plane opens."""
+        opens = np.where(self.across(self.ranges[0]) < 0, -1, 1)
+        return opens * tensors.signed_equivalent(self.strain, self.ranges[0])
+
+    def across(self, tensor: Floats) -> Floats:
+        """The component normal to that plane."""
+        return tensors.resolved(tensor, self.opening, self.opening)
+
+
+@dataclass(frozen=True)
+class Initiation:
+    """`cycles` (nodes,) to a crack, and the normal (nodes, 3) of the `plane` on which it starts."""
+
+    cycles: Floats
+    plane: Floats
+
+
+def morrow(history: SurfaceHistory, curve: StrainLife, triaxial: bool = False) -> Initiation:
+    """Von Mises amplitude, with the mean of the stress across the opening plane.
+
+    `triaxial` divides the ductility by Manson and Halford's factor for the stress range.
+    """
+    stress, stress_range = history.across(history.stress), history.ranges[1]
+    triaxiality = np.abs(stress_range[:, :3].sum(axis=1)) / np.maximum(
+        tensors.mises_stress(stress_range), 1e-9
+    )
+
+    def life(loops: Loops) -> Floats:
+        loss = curves.multiaxiality(triaxiality[loops.node]) if triaxial else 1.0
+        return curve.morrow(loops.amplitude, (loops.highest(stress) + loops.lowest(stress)) / 2, loss)
+
+    return Initiation(miner_life(history.equivalent, life), history.opening)
+
+
+def smith_watson_topper(history: SurfaceHistory, curve: StrainLife) -> Initiation:
+    """Socie's form for multiaxial loads: the strain and the peak stress across the opening plane."""
+    stress = history.across(history.stress)
+
+    def life(loops: Loops) -> Floats:
+        return curve.smith_watson_topper(loops.amplitude, loops.highest(stress))
+
+    return Initiation(miner_life(history.across(history.strain), life), history.opening)
+
+
+def fatemi_socie(history: SurfaceHistory, curve: StrainLife, k: float) -> Initiation:
+    shear, stress, plane = _critical_plane(
+        history,
+        history.stress,
+        lambda amplitude, normal: amplitude * (1 + k * normal.max(0) / curve.yield_stress),
+    )
+    cycles = miner_life(shear, lambda loops: curve.fatemi_socie(loops.amplitude, loops.highest(stress), k))
+    return Initiation(cycles, plane)
+
+
+def brown_miller(history: SurfaceHistory, curve: StrainLife, s: float) -> Initiation:
+    """On the plane of the largest shear range, as Brown and Miller defined it."""
+    # The small share of normal strain only breaks the tie between conjugate planes.
+    shear, strain, plane = _critical_plane(
+        history, history.strain, lambda amplitude, normal: amplitude + 1e-3 * np.ptp(normal, axis=0)
+    )
+
+    def life(loops: Loops) -> Floats:
+        return curve.brown_miller(loops.amplitude, loops.highest(strain) - loops.lowest(strain), s)
+
+    return Initiation(miner_life(shear, life), plane)
+
+
+def nureg(history: SurfaceHistory, water_factors: Floats) -> Initiation:
+    """The mean air curve on the von Mises amplitude, with each node's life divided by its water factor."""
+    in_air = miner_life(history.equivalent, lambda loops: curves.nureg_air(loops.amplitude))
+    return Initiation(in_air / water_factors, history.opening)
+
+
+def mean_water_factor(
+    history: SurfaceHistory, steps: Floats, temperature: Floats, oxygen: float, reference_rate: float
+) -> Floats:
+    """Fen at each node, averaged over the rising strain. `steps` (s) lead up to each instant."""
+    rise = np.maximum(history.equivalent - np.roll(history.equivalent, 1, axis=0), 1e-30)
+    during = (temperature + np.roll(temperature, 1, axis=0)) / 2
+    factors = curves.water_factor(during, 100 * rise / steps[:, None], oxygen, reference_rate)
+    return np.average(factors, axis=0, weights=rise)
+
+
+def _critical_plane(
+    history: SurfaceHistory, tensor: Floats, severity: Callable[[Floats, Floats], Floats]
+) -> tuple[Floats, Floats, Floats]:
+    """Engineering shear strain and the normal part of `tensor` (instants, nodes) on the plane where
+    `severity(shear amplitude, that normal part)` is largest, and the plane's normal."""
+    first, second = tensors.surface_axes(history.normals)
+    worst = np.full(len(first), -np.inf)
+    shears, normal_parts, planes = (
+        np.zeros(tensor.shape[:2]),
+        np.zeros(tensor.shape[:2]),
+        np.zeros_like(first),
+    )
+    for turn in _TURNS:
+        along = np.cos(turn) * first + np.sin(turn) * second
+        trace = np.cross(history.normals, along)
+        for tilt in _TILTS:
+            plane = np.cos(tilt) * history.normals + np.sin(tilt) * along
+            normal_part = tensors.resolved(tensor, plane, plane)
+            for slip in (trace, np.cross(plane, trace)):
+                shear = 2 * tensors.resolved(history.strain, plane, slip)
+                value = severity(np.ptp(shear, axis=0) / 2, normal_part)
+                worse = value > worst
+                worst[worse], planes[worse] = value[worse], plane[worse]
+                shears[:, worse], normal_parts[:, worse] = shear[:, worse], normal_part[:, worse]
+    return shears, normal_parts, planes

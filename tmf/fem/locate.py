@@ -1,0 +1,48 @@
+"""Finding points in a mesh, to read nodal fields there."""
+
+import numpy as np
+from scipy import sparse
+
+from tmf.arrays import Floats
+from tmf.fem.elements import assemble, reference_nodes, shape_functions
+from tmf.fem.mesh import Mesh
+
+
+def locate(mesh: Mesh, points: Floats) -> tuple[sparse.csr_array, Floats]:
+    """The matrix that interpolates nodal values at `points` (n, 3), and how far (m) each lies outside.
+
+    A point just outside takes the values at the surface. The distance is infinite for one far from any cell.
+    """
+    nodes = mesh.points[mesh.cells]
+    low, high = nodes.min(axis=1), nodes.max(axis=1)
+    pad = 0.15 * (high - low).max(axis=1, keepdims=True)
+    point, cell = np.nonzero(((points[:, None] >= low - pad) & (points[:, None] <= high + pad)).all(axis=2))
+
+    at = np.tile(reference_nodes(mesh.cell_type).mean(axis=0), (len(cell), 1))
+    for _ in range(8):  # Newton's method, kept near the cell, where its map is one to one
+        values, slopes = shape_functions(mesh.cell_type, at)
+        miss = points[point] - np.einsum("pa,pai->pi", values, nodes[cell])
+        at = np.clip(at + (miss[:, None] @ np.linalg.pinv(slopes @ nodes[cell]))[:, 0], -0.2, 1.2)
+    at = np.clip(at, 0, 1)
+    if mesh.cell_type == "tetra10":
+        at /= np.maximum(at.sum(axis=1, keepdims=True), 1)
+    values = shape_functions(mesh.cell_type, at)[0]
+    misses = np.linalg.norm(points[point] - np.einsum("pa,pai->pi", values, nodes[cell]), axis=1)
+
+    ranked = np.argsort(misses, kind="stable")
+    best = ranked[np.unique(point[ranked], return_index=True)[1]]
+    outside = np.full(len(points), np.inf)
+    outside[point[best]] = misses[best]
+    shape = (len(points), len(mesh.points))
+    return assemble(values[best, None], point[best, None], mesh.cells[cell[best]], shape), outside
+
+
+def thickness_along(mesh: Mesh, start: Floats, direction: Floats) -> float:
+    """How far a ray from a point on the surface runs inside the body, to about 1 part in 1000."""
+    size = float(np.linalg.norm(np.ptp(mesh.points, axis=0)))
+    distances = np.geomspace(1e-5 * size, 1.01 * size, 60)
+    for _ in range(3):
+        outside = locate(mesh, start + distances[:, None] * direction)[1] > 5e-4 * distances
+        first = max(int(outside.argmax()), 1)
+        distances = np.linspace(distances[first - 1], distances[first], 16)
+    return float(distances[0])

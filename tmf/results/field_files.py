@@ -1,0 +1,64 @@
+"""Fields on disk: an XDMF time series that ParaView opens, with its HDF5 file beside it."""
+
+import hashlib
+import io
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tmf.analyses.outcome import Fields
+from tmf.errors import InputError
+from tmf.files import replacing, write_file
+
+
+def write_fields(fields: Fields, folder: Path) -> Path:
+    """Gives the XDMF file. It is named by its content, so no run overwrites the fields of another."""
+    named = {
+        name: np.asarray(values, np.float32) for name, values in {**fields.series, **fields.steady}.items()
+    }
+    digest = hashlib.sha256(repr(list(named)).encode())
+    for array in (fields.points, fields.cells, fields.times, *named.values()):
+        digest.update(array.tobytes())
+    path = folder / f"{digest.hexdigest()[:12]}.xdmf"
+    if path.exists() and path.with_suffix(".h5").exists():
+        return path
+
+    import h5py
+    from meshio.xdmf import TimeSeriesWriter
+
+    # Entered as usual, meshio would put the HDF5 file in the working directory.
+    arrays = io.BytesIO()
+    with replacing(path) as scratch:
+        writer = TimeSeriesWriter(scratch)
+        writer.h5_filename, writer.h5_file = path.with_suffix(".h5").name, h5py.File(arrays, "w")
+        cell_type = "hexahedron20" if fields.cells.shape[1] == 20 else "tetra10"
+        writer.write_points_cells(fields.points, [(cell_type, fields.cells)])
+        for instant, time in enumerate(fields.times):
+            now = {
+                name: values[instant] if name in fields.series else values for name, values in named.items()
+            }
+            writer.write_data(float(time), point_data=now)
+        writer.__exit__()
+        write_file(path.with_suffix(".h5"), arrays.getvalue())
+    return path
+
+
+def read_fields(folder: Path, entry: Mapping[str, Any]) -> Fields:
+    """The fields that a result's record describes in `entry`."""
+    from meshio.xdmf import TimeSeriesReader
+
+    path = folder / entry["file"]
+    try:
+        with TimeSeriesReader(path) as reader:
+            points, (block,) = reader.read_points_cells()
+            times, instants, _ = zip(*map(reader.read_data, range(reader.num_steps)), strict=True)
+    except (OSError, SyntaxError, KeyError, ValueError):
+        raise InputError(
+            f"{path}: the fields are missing or damaged. Move the whole output folder together, "
+            "or delete this file and run the study again."
+        ) from None
+    steady = {name: instants[0][name] for name in entry["steady"]}
+    series = {name: np.array([now[name] for now in instants]) for name in instants[0] if name not in steady}
+    return Fields(points, block.data, np.array(times), series, steady, entry["marks"])

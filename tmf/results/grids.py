@@ -1,0 +1,66 @@
+"""Fields as PyVista grids, mirrored into the whole body."""
+
+import numpy as np
+import pyvista as pv
+
+from tmf.analyses.outcome import Fields
+from tmf.arrays import Floats, Ints
+from tmf.errors import InputError
+
+# A reflected cell is inside out until its nodes are taken in this order.
+_TURNED = {
+    20: [0, 3, 2, 1, 4, 7, 6, 5, 11, 10, 9, 8, 15, 14, 13, 12, 16, 19, 18, 17],
+    10: [0, 2, 1, 3, 6, 5, 4, 7, 9, 8],
+}
+_CELL_TYPES = {20: pv.CellType.QUADRATIC_HEXAHEDRON, 10: pv.CellType.QUADRATIC_TETRA}
+
+
+class Mirrored:
+    """The mesh reflected in the planes `mirrors`, each an (axis, coordinate) pair, and joined along them.
+
+    `source` gives the solved node behind each node, and `signs` (nodes, 3) the directions that are reversed.
+    """
+
+    def __init__(self, fields: Fields, mirrors: list[tuple[int, float]]) -> None:
+        points, cells = fields.points, fields.cells
+        self.source: Ints = np.arange(len(points))
+        self.signs: Floats = np.ones_like(points)
+        for axis, plane in mirrors:
+            off = np.flatnonzero(np.abs(points[:, axis] - plane) > 1e-6 * np.ptp(points, axis=0).max())
+            twin = np.arange(len(points))
+            twin[off] = len(points) + np.arange(len(off))
+            flip = np.where(np.arange(3) == axis, -1, 1)
+            cells = np.vstack([cells, twin[cells][:, _TURNED[cells.shape[1]]]])
+            points = np.vstack([points, points[off] * flip + plane * (1 - flip)])
+            self.source = np.concatenate([self.source, self.source[off]])
+            self.signs = np.vstack([self.signs, self.signs[off] * flip])
+        self.fields = fields
+        self.grid = pv.UnstructuredGrid({_CELL_TYPES[cells.shape[1]]: cells}, points)
+
+    def values(self, name: str, time: float) -> Floats:
+        """A field at every node, linear in time between the solved instants."""
+        fields = self.fields
+        if name in fields.steady:
+            return fields.steady[name][self.source]
+        place = float(np.interp(time, fields.times, np.arange(len(fields.times))))
+        before = min(int(place), len(fields.times) - 2)
+        first, second = fields.series[name][before : before + 2]
+        values = (first + (place - before) * (second - first))[self.source]
+        if name.startswith("stress_"):
+            return values * self.signs[:, "xyz".index(name[7])] * self.signs[:, "xyz".index(name[8])]
+        return values * self.signs if values.ndim == 2 else values
+
+
+def checked_time(fields: Fields, time: float | None) -> float:
+    if time is None:
+        return float(fields.marks["heating_s"])
+    if not 0 <= time <= fields.times[-1] * (1 + 1e-9):
+        raise InputError(f"The time {time:g} s is outside the cycle. Give 0 to {fields.times[-1]:g}.")
+    return time
+
+
+def grid_at(fields: Fields, time: float | None, mirrored: bool) -> pv.UnstructuredGrid:
+    whole, time = Mirrored(fields, fields.marks["mirrors"] if mirrored else []), checked_time(fields, time)
+    for name in (*fields.series, *fields.steady):
+        whole.grid.point_data[name] = whole.values(name, time)
+    return whole.grid

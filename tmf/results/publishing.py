@@ -1,0 +1,71 @@
+"""Writing a command's result into its output folder."""
+
+import json
+import platform
+from collections.abc import Mapping
+from dataclasses import replace
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from tmf.analyses.outcome import Fields, Outcome, as_json
+from tmf.files import locked, write_file
+from tmf.results.field_files import write_fields
+from tmf.results.report import report_page
+from tmf.results.result import FORMAT_VERSION
+from tmf.results.tables import as_csv
+from tmf.study.keys import with_values
+from tmf.study.rewriting import file_references
+from tmf.study.study import Study
+from tmf.version import VERSION
+
+_LIBRARIES = ("numpy", "scipy", "numba", "scikit-fem", "prefect", "meshio", "pyvista")
+
+
+def publish(
+    out: Path,
+    command: str,
+    study: Study,
+    outcome: Outcome,
+    fields: Fields | None,
+    files: Mapping[str, str],
+    sheet: Outcome | None,
+) -> Path:
+    """Write `<command>.json`, `.csv` and `.html` and any further `files`, and give the first's path."""
+    title = study.spec.title or study.path.stem
+    texts = dict(files)
+    if sheet:
+        texts["run-sheet.html"] = report_page(out, sheet.values, _explained(f"Run sheet: {title}", sheet))
+    record = _explained(title, outcome) | {
+        "command": command,
+        "kind": study.spec.kind,
+        "study": {"file": study.path.name, "text": study.text, "overrides": study.overrides},
+        "inputs": _relative(study.inputs(), study),
+        "versions": {"tmf": VERSION, "python": platform.python_version()}
+        | {n: metadata.version(n) for n in _LIBRARIES},
+        "files": [f"{command}.csv", f"{command}.html", *texts],
+    }
+    if fields:
+        file = write_fields(fields, out / "fields").relative_to(out).as_posix()
+        record["fields"] = {"file": file, "steady": list(fields.steady), "marks": as_json(fields.marks)}
+        record["files"].append(file)
+
+    path = out / f"{command}.json"
+    with locked(out / "store" / command):  # so that the files of two runs at once are not mixed
+        write_file(path, json.dumps({"format_version": FORMAT_VERSION, **outcome.values, "record": record}))
+        write_file(path.with_suffix(".csv"), as_csv(title, outcome.values))
+        for name, text in texts.items():
+            write_file(out / name, text)
+        write_file(path.with_suffix(".html"), report_page(out, outcome.values, record))
+    return path
+
+
+def _explained(title: str, outcome: Outcome) -> dict[str, Any]:
+    explained = as_json(replace(outcome, values={}))
+    del explained["values"]
+    return {"title": title, **explained}
+
+
+def _relative(inputs: dict[str, Any], study: Study) -> dict[str, Any]:
+    """The inputs with each file under its name alone, since a report leaves this machine."""
+    return with_values(inputs, {key: path.name for key, path in file_references(study).items()})

@@ -1,0 +1,62 @@
+"""Results as table cells, and as CSV."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+_NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?")
+
+
+def cell_text(value: Any) -> str:
+    """Numbers to about three figures, and whole from 100 up. Null is a life that never ends."""
+    if value is None:
+        return "never"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, int | float):
+        return str(value)
+    if not math.isfinite(value) or abs(value) >= 1e10:
+        return f"{value:.2e}"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value + 0:.3g}"
+
+
+def is_numeric(cells: Sequence[Any]) -> bool:
+    """Whether a column is aligned as numbers."""
+    return any(type(cell) in (int, float) or _NUMBER.fullmatch(str(cell)) for cell in cells)
+
+
+def as_csv(title: str, values: Mapping[str, Any]) -> bytes:
+    """One row for each case, or for the one result, with nested fields under dotted headings."""
+    cases = values.get("cases", [values])
+    rows = [
+        {"case": number, "title": title, **dict(_cells(case))} for number, case in enumerate(cases, start=1)
+    ]
+    if "best" in values:
+        for row, case in zip(rows, cases, strict=True):
+            row["best"] = case == values["best"]
+    headings = list(dict.fromkeys(heading for row in rows for heading in row))
+    text = io.StringIO()
+    table = [headings, *([row.get(heading) for heading in headings] for row in rows)]
+    csv.writer(text).writerows([_inert(cell) for cell in row] for row in table)
+    return text.getvalue().encode("utf-8-sig")  # without the mark, Excel misreads °C
+
+
+def _cells(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    if isinstance(value, Mapping):
+        for name, entry in value.items():
+            yield from _cells(entry, f"{key}.{name}" if key not in ("", "overrides") else name)
+    elif not isinstance(value, list):
+        yield key, value
+    elif any(isinstance(entry, Mapping) for entry in value):
+        yield from _cells(dict(enumerate(value, start=1)), key)
+    elif all(isinstance(entry, str) for entry in value):
+        yield key, " | ".join(value)
+
+
+def _inert(cell: Any) -> Any:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    is_formula = isinstance(cell, str) and (cell.lstrip()[:1] in tuple("=+-@") or cell[:1] in tuple("\t\r"))
+    return f"'{cell}" if is_formula else cell

@@ -1,0 +1,198 @@
+"""The PyVista scene: the whole body cut open, a field on it, its marks, and the controls."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyvista as pv
+
+from tmf.analyses.outcome import Fields
+from tmf.arrays import Floats
+from tmf.errors import InputError, suggestion
+from tmf.results.grids import Mirrored, checked_time
+
+
+@dataclass(frozen=True)
+class Look:
+    label: str
+    colours: str
+    scale: float = 1.0
+
+
+LOOKS = {
+    "temperature_C": Look("Temperature (°C)", "inferno"),
+    "von_mises_MPa": Look("Von Mises stress (MPa)", "viridis"),
+    **{
+        f"stress_{ij}_MPa": Look(f"Stress {ij} (MPa)", "coolwarm")
+        for ij in ("xx", "yy", "zz", "xy", "yz", "xz")
+    },
+    "plastic_strain": Look("Plastic strain (%)", "viridis", 100),
+    "strain_amplitude": Look("Strain amplitude (%)", "viridis", 100),
+    "life_cycles": Look("Initiation life (log10 cycles)", "viridis_r"),
+}
+_LIFE_DECADES = 3  # shown above the shortest life; longer lives take the last colour
+_LINES = {"wetted": ("water line", "deepskyblue"), "heated": ("heated band", "limegreen")}
+
+
+class Viewer:
+    """Draws into `plotter`. Lengths are in mm, and `warp` magnifies the displacements."""
+
+    def __init__(
+        self, fields: Fields, plotter: pv.Plotter, field: str, time: float | None, warp: float
+    ) -> None:
+        if field not in LOOKS:
+            raise InputError(f"There is no field '{field}'. {suggestion(field, LOOKS)}")
+        if not np.isfinite(warp):
+            raise InputError("--warp must be a finite number, such as 10.")
+        self.fields, self.plotter = fields, plotter
+        self.field, self.time, self.warp = field, checked_time(fields, time), warp
+        self._whole = Mirrored(fields, fields.marks["mirrors"])
+        self._whole.grid.point_data["node"] = np.arange(self._whole.grid.n_points)
+        self._hot_spot = fields.points[fields.marks["hot_spot_node"]]
+        self._along = np.eye(3)[fields.marks["axis"]]
+        self._up = np.roll(self._along, 2)
+        across = np.cross(self._up, self._along)
+        centre = np.array(self._whole.grid.center)
+        self._facing = -across if (self._hot_spot - centre) @ across >= 0 else across
+
+        grid = self._whole.grid
+        offsets = grid.cell_centers().points - centre
+        # A window in the near half shows the bore around the hot spot; the ends stay whole.
+        self._reach = 1.1 * float(np.ptp(grid.points @ self._up))
+        in_window = (offsets @ self._facing > 0) & (
+            np.abs((offsets + centre - self._hot_spot) @ self._along) < 1.3 * self._reach
+        )
+        self._skin = _skin(grid.extract_cells(~in_window))
+        self._lines = self._outlines(_skin(grid), np.unique(self._skin["node"]))
+        self._shown = self._skin.copy()
+        plotter.set_background("white")
+        self._add_marks()
+        self.choose(field)
+        self.aim()
+
+    def choose(self, field: str) -> None:
+        """Show another field, on one colour scale for the whole cycle."""
+        self.field, look = field, LOOKS[field]
+        values = self._scaled({**self.fields.series, **self.fields.steady}[field])
+        low, high = float(np.nanmin(values)), float(np.nanmax(values))
+        if field.startswith("stress_"):
+            low, high = -max(-low, high), max(-low, high)
+        elif field == "life_cycles":
+            high = low + _LIFE_DECADES
+        self.seek(self.time)
+        for title in list(self.plotter.scalar_bars.keys()):
+            self.plotter.remove_scalar_bar(title, render=False)
+        bar = {
+            "title": look.label,
+            "color": "black",
+            "fmt": "%.3g",
+            "position_x": 0.3,
+            "position_y": 0.03,
+            "width": 0.4,
+            "title_font_size": 18,
+            "label_font_size": 16,
+        }
+        self.plotter.add_mesh(
+            self._shown,
+            name="body",
+            scalars="shown",
+            cmap=look.colours,
+            clim=(low, max(high, low + 1e-6)),
+            nan_color="lightgrey",
+            ambient=0.55,
+            diffuse=0.5,
+            scalar_bar_args=bar,
+            reset_camera=False,
+        )
+
+    def seek(self, time: float) -> None:
+        """Show another time in the cycle."""
+        self.time = time
+        self._shown["shown"] = self._scaled(self._whole.values(self.field, time))[self._skin["node"]]
+        moved = self._whole.grid.points + self.warp * self._whole.values("displacement_mm", time)
+        for part in (self._shown, *self._lines):
+            part.points = moved[part["node"]]
+        phase = "heating" if time <= self.fields.marks["heating_s"] * (1 + 1e-9) else "cooling"
+        caption = "over the whole cycle" if self.field in self.fields.steady else f"{time:.1f} s, {phase}"
+        caption += f"; displacements x {self.warp:g}" if self.warp else ""
+        self.plotter.add_text(caption, "upper_right", font_size=11, color="black", name="caption")
+
+    def aim(self) -> None:
+        """Look into the bore, at the hot spot's cross-section."""
+        centre = np.array(self._whole.grid.center)
+        focus = (
+            centre + ((self._hot_spot - centre) @ self._along) * self._along - 0.08 * self._reach * self._up
+        )
+        eye = focus + self._reach * (3.3 * self._facing + 0.75 * self._up + 0.9 * self._along)
+        self.plotter.camera_position = [tuple(eye), tuple(focus), tuple(self._up)]
+        self.plotter.reset_camera_clipping_range()
+
+    def add_controls(self) -> None:
+        """A slider for time, and a button for each field. The arrow keys step through both."""
+        plotter, names, period = self.plotter, list(LOOKS), float(self.fields.times[-1])
+        self.slider = plotter.add_slider_widget(
+            self.seek,
+            (0, period),
+            self.time,
+            "Time (s)",
+            (0.3, 0.92),
+            (0.7, 0.92),
+            color="black",
+            interaction_event="always",
+            fmt="%.1f",
+            style="modern",
+            title_height=0.022,
+        )
+        self.buttons = {
+            name: plotter.add_radio_button_widget(
+                lambda name=name: self.choose(name),
+                "field",
+                name == self.field,
+                LOOKS[name].label,
+                (10, 10 + 30 * (len(names) - 1 - row)),
+                size=20,
+                border_size=2,
+            )
+            for row, name in enumerate(names)
+        }
+
+    def _scaled(self, values: Floats) -> Floats:
+        return np.log10(values) if self.field == "life_cycles" else values * LOOKS[self.field].scale
+
+    def _outlines(self, skin: pv.PolyData, visible: Floats) -> list[pv.PolyData]:
+        """The edges of the wetted surface and of the heated band, where they are not cut away."""
+        outlines = []
+        for name, (label, colour) in _LINES.items():
+            patch = skin.remove_points(self._whole.values(name, 0)[skin["node"]] < 0.5)[0]
+            edges = patch.extract_feature_edges(
+                feature_edges=False, manifold_edges=False, non_manifold_edges=False
+            )
+            if edges.n_cells:
+                edges = edges.extract_points(np.isin(edges["node"], visible), adjacent_cells=False)
+            if edges.n_cells:
+                outlines.append(edges)
+                self.plotter.add_mesh(edges, color=colour, line_width=3, label=label, lighting=False)
+        return outlines
+
+    def _add_marks(self) -> None:
+        plotter, probes = self.plotter, self.fields.marks["probes"]
+        style = {
+            "always_visible": True,
+            "font_size": 15,
+            "render_points_as_spheres": True,
+            "shape_color": "white",
+            "shape_opacity": 0.85,
+            "text_color": "black",
+        }
+        if probes:
+            plotter.add_point_labels(
+                np.array(list(probes.values())), list(probes), point_color="white", point_size=11, **style
+            )
+        plotter.add_point_labels([self._hot_spot], ["hot spot"], point_color="red", point_size=15, **style)
+        if self._lines:
+            plotter.add_legend(bcolor="white", size=(0.14, 0.08), loc="upper left", face="line")
+        plotter.add_axes(color="black", viewport=(0.85, 0, 1, 0.2))
+
+
+def _skin(grid: pv.DataSet) -> pv.PolyData:
+    """The outer faces as flat triangles through every node, so that each point is a node of the mesh."""
+    return grid.extract_surface(nonlinear_subdivision=1, algorithm="dataset_surface")

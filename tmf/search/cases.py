@@ -1,0 +1,175 @@
+"""What every search shares: how it asks for cases, ranks them and reports them."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol, TypeVar
+
+from tmf import analyses
+from tmf.analyses.outcome import Headline, Listing, Outcome
+from tmf.analyses.stage import Stage
+from tmf.errors import InputError, SolveError
+from tmf.store import Store
+from tmf.study.keys import value_at
+from tmf.study.study import Study
+
+T = TypeVar("T")
+Case = dict[str, Any]  # a run's result fields with its `overrides`; a failed one has `error` instead
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Stands in for the result of a case that could not be solved."""
+
+    message: str
+
+
+class Evaluate(Protocol):
+    def __call__(
+        self,
+        job: Callable[[Study, Store], T],
+        studies: Iterable[Study],
+        count: int,
+        after: Sequence[Stage] = (),
+    ) -> list[T | Failure]:
+        """`job` on each study, in their order, once the stages `after` are solved.
+
+        `count` is what they add to the progress bar: their number, or 0 for a quick look-up.
+        """
+
+
+@dataclass(frozen=True)
+class Findings:
+    """A command's outcome. `shown` is the study whose fields go with it; `files` are further texts by name,
+    and `sheet` is a page for the operator."""
+
+    outcome: Outcome
+    shown: Study | None = None
+    files: Mapping[str, str] = field(default_factory=dict)
+    sheet: Outcome | None = None
+
+
+def attempt(job: Callable[[], T]) -> T | Failure:
+    """Run one case, so that its failure does not stop the others."""
+    try:
+        return job()
+    except (SolveError, InputError) as error:
+        return Failure(str(error))
+    except MemoryError:
+        return Failure("There is not enough memory. Use fewer --workers or a coarser mesh.")
+    except Exception as error:
+        return Failure(f"A fault in tmf stopped this case: {error!r}")
+
+
+def solve_cases(study: Study, changes: Sequence[Mapping[str, Any]], evaluate: Evaluate) -> list[Case]:
+    """The full analysis of the study under each set of changed keys."""
+    studies = (study.vary(change) for change in changes)
+    results = evaluate(result_of, studies, len(changes), analyses.stages(study.spec.kind))
+    return [
+        {"overrides": dict(change)}
+        | ({"error": found.message, "feasible": False} if isinstance(found, Failure) else found)
+        for change, found in zip(changes, results, strict=True)
+    ]
+
+
+def result_of(study: Study, store: Store) -> dict[str, Any]:
+    return analyses.analyse(study, store).values
+
+
+def outcome_of(study: Study, evaluate: Evaluate) -> Outcome:
+    """One study's whole outcome, which must not fail."""
+    (outcome,) = evaluate(analyses.analyse, [study], 0, analyses.stages(study.spec.kind))
+    if isinstance(outcome, Failure):
+        raise SolveError(outcome.message)
+    return outcome
+
+
+def result(case: Case, headline: Headline) -> float:
+    """The headline result, infinite for "never"."""
+    value = value_at(case, headline.result)
+    return math.inf if value is None else float(value)
+
+
+def is_feasible(case: Case) -> bool:
+    return bool(case.get("feasible", True))
+
+
+def best_of(cases: Iterable[Case], headline: Headline) -> Case | None:
+    """The best feasible case. Where the lowest result is wanted, one that never ends does not count."""
+    feasible = [case for case in cases if is_feasible(case)]
+    if headline.best == "highest":
+        return max(feasible, key=lambda case: result(case, headline), default=None)
+    finite = [case for case in feasible if math.isfinite(result(case, headline))]
+    return min(finite, key=lambda case: result(case, headline), default=None)
+
+
+def nearest_miss(cases: Iterable[Case]) -> Case | None:
+    missed = [case for case in cases if case.get("margin_C") is not None and not is_feasible(case)]
+    return max(missed, key=lambda case: case["margin_C"], default=None)
+
+
+def described(changes: Mapping[str, Any]) -> str:
+    return ", ".join(
+        f"{key} = {value:g}" if isinstance(value, float) else f"{key} = {value}"
+        for key, value in changes.items()
+    )
+
+
+def case_listing(title: str, cases: Sequence[Case], best: Case | None, headline: Headline) -> Listing:
+    """One row a case: its keys, its results, and the peak temperature at each limited place."""
+    keys = list(dict.fromkeys(key for case in cases for key in case["overrides"]))
+    solved = next((case for case in cases if "error" not in case), {})
+    columns = {key: heading for key, heading in headline.columns.items() if key.split(".")[0] in solved}
+
+    def limited(case: Case) -> dict[str, Any]:
+        peaks = {
+            f"Peak at {each['limit'].split('.')[0]} (°C)": each["peak_C"] for each in case.get("limits", [])
+        }
+        if peaks:
+            return peaks | {"Margin (°C)": round(case["margin_C"], 1)}
+        return {"Hottest (°C)": case["hottest_C"]} if "hottest_C" in case else {}
+
+    def row(case: Case) -> list[Any]:
+        changed = [str(case["overrides"].get(key, "")) for key in keys]
+        if "error" in case:
+            return [*changed, *[""] * (len(columns) + len(limited(solved))), "failed"]
+        status = (
+            "best"
+            if case is best
+            else ""
+            if not case.get("limits")
+            else "feasible"
+            if is_feasible(case)
+            else "outside"
+        )
+        return [
+            *changed,
+            *(value_at(case, key) for key in columns),
+            *(limited(case).get(h, "") for h in limited(solved)),
+            status,
+        ]
+
+    return Listing(title, [*keys, *columns.values(), *limited(solved), ""], [row(case) for case in cases])
+
+
+def gathered_warnings(cases: Sequence[Case], already: Sequence[str]) -> list[str]:
+    """Failures and warnings of the cases, each sort once, leaving out the sorts `already` given."""
+
+    def sort_of(text: str) -> str:
+        return re.sub(r"-?\d[\d.,]*", "", text)
+
+    sorts: dict[str, list[tuple[Case, str]]] = {}
+    for case in cases:
+        for text in [f"it failed. {case['error']}"] if "error" in case else case["warnings"]:
+            sorts.setdefault(sort_of(text), []).append((case, text))
+    known = set(map(sort_of, already))
+    return [
+        f"At {described(found[0][0]['overrides'])}{f' (and {len(found) - 1} more)' if found[1:] else ''}: {found[0][1]}"
+        for sort, found in sorts.items()
+        if sort not in known
+    ]
+
+
+def heading_of(headline: Headline) -> str:
+    return headline.columns.get(headline.result, headline.result)

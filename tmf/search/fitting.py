@@ -1,0 +1,103 @@
+"""Least squares for a few costly parameters, with what the data can and cannot say about them."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from tmf.arrays import Floats
+
+_STEP = 0.02  # of the finite differences: large enough to rise above the heat solver's tolerance
+_PULL = 0.3  # a weak pull to the start (one standard error is a factor of 28) holds what the data leave free
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A key, searched by its logarithm if its bounds are positive, and else by its share of their span."""
+
+    key: str
+    start: float
+    low: float
+    high: float
+
+    def scaled(self, value: float) -> float:
+        return float(np.log(value)) if self.low > 0 else value / (self.high - self.low)
+
+    def value(self, scaled: float) -> float:
+        value = float(np.exp(scaled)) if self.low > 0 else scaled * (self.high - self.low)
+        return min(max(value, self.low), self.high)
+
+    def unit(self, value: float) -> float:
+        """The change of the value for a unit change of its scaled form."""
+        return value if self.low > 0 else self.high - self.low
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`errors` are standard errors in the keys' units, and `looseness` the same in scaled form."""
+
+    values: dict[str, float]
+    errors: dict[str, float]
+    looseness: dict[str, float]
+    correlations: dict[tuple[str, str], float]
+    converged: bool
+
+
+def fit(
+    parameters: Sequence[Parameter],
+    misfits: Callable[[list[dict[str, float]]], list[Floats]],
+    readings: float,
+) -> Fit:
+    """`misfits` gives residuals in standard errors for several trials at once, NaN where one fails.
+
+    `readings` is the number of independent readings among them.
+    """
+    keys = [each.key for each in parameters]
+    start, low, high = np.array([[p.scaled(v) for v in (p.start, p.low, p.high)] for p in parameters]).T
+    known: dict[bytes, Floats] = {}
+
+    def values(x: Floats) -> dict[str, float]:
+        return {each.key: each.value(float(at)) for each, at in zip(parameters, start + x, strict=True)}
+
+    def residuals(x: Floats) -> Floats:
+        if x.tobytes() not in known:
+            known[x.tobytes()] = misfits([values(x)])[0]
+        return np.concatenate([known[x.tobytes()], _PULL * x])
+
+    def jacobian(x: Floats) -> Floats:
+        sizes = np.minimum(_STEP, (high - low) / 2)
+        steps = np.where(start + x + sizes <= high, sizes, -sizes)
+        moved = np.array(misfits([values(x + step) for step in np.diag(steps)]))
+        slopes = np.nan_to_num(moved - residuals(x)[: -len(x)]).T / steps
+        return np.vstack([slopes, _PULL * np.eye(len(x))])
+
+    found = least_squares(
+        residuals,
+        0 * start,
+        jacobian,
+        (low - start, high - start),
+        method="dogbox",
+        xtol=1e-3,
+        ftol=1e-3,
+        max_nfev=30,
+    )
+    misfit = found.fun[: -len(keys)]
+    # Residuals larger than the thermocouples explain widen the errors; smaller ones do not narrow them.
+    variance = max(1.0, misfit @ misfit / max(readings - len(keys), 1))
+    covariance = variance * np.linalg.inv(found.jac.T @ found.jac)
+    looseness, best = np.sqrt(covariance.diagonal()), values(found.x)
+    return Fit(
+        best,
+        {
+            each.key: each.unit(best[each.key]) * float(sd)
+            for each, sd in zip(parameters, looseness, strict=True)
+        },
+        dict(zip(keys, looseness.tolist(), strict=True)),
+        {
+            (keys[i], keys[j]): float(covariance[i, j] / (looseness[i] * looseness[j]))
+            for i, j in itertools.combinations(range(len(keys)), 2)
+        },
+        found.status > 0,
+    )

@@ -1,0 +1,121 @@
+"""The sweep: every combination of the lists in [sweep], for every row of its table."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from tmf import analyses
+from tmf.analyses.outcome import Chart, Headline, Map, Outcome, Series
+from tmf.search import cases as shared
+from tmf.search.cases import Case, Evaluate, Findings
+from tmf.study.searches import MAX_CASES
+from tmf.study.study import Study
+from tmf.study.tables import read_table
+
+
+def plan(study: Study) -> list[dict[str, Any]]:
+    """The changed keys of each case, all of them checked."""
+    section = study.spec.sweep
+    if not section or not (section.lists or section.table):
+        raise study.fault("sweep", 'is missing. Add [sweep] with lists, as in "heating.time_s" = [50, 60].')
+    rows: list[dict[str, Any]] = [{}]
+    if section.table:
+        table = read_table(section.table, section)
+        columns = [table.values(heading) for heading in table.headings]
+        rows = [dict(zip(table.headings, cells, strict=True)) for cells in zip(*columns, strict=True)]
+        for key in section.lists.keys() & table.headings:
+            raise study.fault(f"sweep.{key}", f"is also a column of {section.table.name}. Keep one of them.")
+    if (count := len(rows) * math.prod(map(len, section.lists.values()))) > MAX_CASES:
+        raise study.fault("sweep", f"has {count:,} cases; the limit is {MAX_CASES:,}. Shorten its lists.")
+    changes = [
+        row | dict(zip(section.lists, values, strict=True))
+        for row in rows
+        for values in itertools.product(*section.lists.values())
+    ]
+    for change in changes:
+        study.vary(change)
+    return changes
+
+
+def sweep(study: Study, evaluate: Evaluate) -> Findings:
+    headline = analyses.headline(study.spec.kind)
+    cases = shared.solve_cases(study, plan(study), evaluate)
+    best = shared.best_of(cases, headline)
+    featured = (
+        best or shared.nearest_miss(cases) or next((case for case in cases if "error" not in case), None)
+    )
+    shown = study.vary(featured["overrides"]) if featured else None
+    detail = shared.outcome_of(shown, evaluate) if shown else Outcome({"warnings": []}, "")
+
+    if best:
+        verdict = f"The best of {len(cases)} cases is {shared.described(best['overrides'])}."
+    elif featured and not shared.is_feasible(featured):
+        verdict = f"No case is best, since none both keeps within the limits and ends. The nearest miss is {shared.described(featured['overrides'])}."
+    else:
+        verdict = "No case is best: " + (
+            "the crack never reaches its target." if featured else "all of them failed."
+        )
+    if failed := sum("error" in case for case in cases):
+        verdict += f" {failed} of {len(cases)} cases failed."
+    warnings = [*detail.values["warnings"], *shared.gathered_warnings(cases, detail.values["warnings"])]
+    maps, charts = _overview(study, [case for case in cases if "error" not in case], best, headline)
+    outcome = replace(
+        detail,
+        values={"cases": cases, "best": best, "failed": failed, "warnings": warnings},
+        answer=f"{verdict} {detail.answer}".strip(),
+        listings=[shared.case_listing("Cases", cases, best, headline), *detail.listings],
+        charts=[*charts, *detail.charts],
+        maps=maps,
+    )
+    return Findings(outcome, shown)
+
+
+def _overview(
+    study: Study, cases: Sequence[Case], best: Case | None, headline: Headline
+) -> tuple[list[Map], list[Chart]]:
+    """A map over two numeric keys, or a curve over one. Where other keys vary too, each point is their best."""
+    columns = {
+        key: [case["overrides"][key] for case in cases] for key in (cases[0]["overrides"] if cases else {})
+    }
+    numeric = [
+        key
+        for key, seen in columns.items()
+        if all(type(v) in (int, float) for v in seen) and len(set(seen)) > 1
+    ]
+    keys = sorted(numeric, key=lambda key: not key.endswith(".time_s"))[:2]
+    groups: dict[tuple[float, ...], list[Case]] = {}
+    for case in cases:
+        groups.setdefault(tuple(case["overrides"][key] for key in keys), []).append(case)
+    points = sorted(groups)
+    picked = [
+        shared.best_of(groups[at], headline) or shared.nearest_miss(groups[at]) or groups[at][0]
+        for at in points
+    ]
+    label, results = shared.heading_of(headline), [shared.result(case, headline) for case in picked]
+    title = f"{label} over the sweep" + (", best over the other keys" if len(points) < len(cases) else "")
+    if len(keys) == 1:
+        x = [at[0] for at in points]
+        inside = [
+            y if shared.is_feasible(case) else math.nan for y, case in zip(results, picked, strict=True)
+        ]
+        return [], [
+            Chart(
+                title,
+                keys[0],
+                label,
+                [Series("all cases", x, results), Series("feasible", x, inside, "points")],
+            )
+        ]
+    if not keys:
+        return [], []
+    safety = study.inputs().get("limits", {}).get("safety_margin_C", 0)
+    slack = (
+        [[each["margin_C"] - safety for each in case["limits"]] for case in picked]
+        if picked[0].get("limits")
+        else None
+    )
+    x, y = (list(axis) for axis in zip(*points, strict=True))
+    marked = [best["overrides"][key] for key in keys] if best else None
+    return [Map(title, keys[0], keys[1], label, x, y, results, slack, points, marked)], []

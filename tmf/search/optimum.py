@@ -1,0 +1,151 @@
+"""`tmf optimize`: the best setting of the keys in [optimize], and what holds it there."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tmf.analyses.outcome import Map, as_json
+from tmf.search import cases as shared
+from tmf.search.cases import Case, Evaluate, Findings
+from tmf.search.surrogate import Point, Space
+from tmf.search.trials import Trials
+from tmf.study.study import Study
+
+MAX_KEYS = 6
+_ANALYSES_PER_KEY = 12
+_EASING_C = 10.0
+
+
+def plan(study: Study) -> Space:
+    """The space to search, with every corner checked."""
+    bounds = study.spec.optimize
+    if not bounds:
+        raise study.fault(
+            "optimize", 'is missing. Add [optimize] with bounds, as in "heating.time_s" = [30, 90].'
+        )
+    if len(bounds) > MAX_KEYS:
+        raise study.fault("optimize", f"has {len(bounds)} keys; the limit is {MAX_KEYS}. Fix some of them.")
+    space = Space(bounds)
+    for corner in space.snapped(space.cloud[: 2 ** len(bounds)]):
+        study.vary(space.changes(corner))
+    return space
+
+
+def optimize(study: Study, evaluate: Evaluate) -> Findings:
+    trials = Trials(study, plan(study), evaluate)
+    converged = trials.search(budget=_ANALYSES_PER_KEY * len(trials.space.bounds))
+    binding, gain = _binding_limit(trials)
+    point, cases = trials.best(), list(trials.cases.values())
+    best = trials.cases[point] if point else None
+    miss = None if any(map(shared.is_feasible, cases)) else shared.nearest_miss(cases)
+    featured = best or miss or next((case for case in cases if "error" not in case), cases[0])
+    shown = study.vary(featured["overrides"])
+    detail = shared.outcome_of(shown, evaluate)
+    (own,) = shared.solve_cases(study, [{}], evaluate)
+
+    result, label = trials.headline.result, shared.heading_of(trials.headline).lower()
+    before = math.inf if "error" in own else shared.result(own, trials.headline)
+    saving = before - shared.result(best, trials.headline) if best else math.nan
+    if trials.headline.best == "highest":
+        saving = -saving
+    sentences = [f"The best setting is {shared.described(featured['overrides'])}.", detail.answer]
+    if not best:
+        why = "is feasible. The nearest miss is" if miss else "that was tried reaches the target; one is"
+        sentences[0] = f"No setting within the bounds {why} {shared.described(featured['overrides'])}."
+    elif math.isfinite(saving) and before:
+        outside = "" if shared.is_feasible(own) else ", which is not feasible"
+        sentences.append(
+            f"That is {abs(saving) / before:.0%} {'better' if saving >= 0 else 'worse'} than the study's own "
+            f"setting ({label}: {before:,.0f}){outside}."
+        )
+    if binding:
+        sentences.append(f"The limit {binding} binds: ten more degrees would save {gain:,.0f} {label}.")
+
+    warnings = [*_search_warnings(trials, point, converged), *detail.values["warnings"]]
+    values = {
+        "best": best,
+        "nearest_miss": miss,
+        "own": own,
+        f"saving_{result}": saving,
+        "binding_limit": binding,
+        f"ten_degrees_{result}": gain,
+        # The study's own setting and the anchor's each take one more.
+        "evaluations": len(cases) + 1 + _anchor_is_apart(study, own),
+        "heat_solves": len(trials.slacks.keys() | trials.failed.keys()),
+        "cases": cases,
+        "warnings": warnings,
+    }
+    outcome = replace(
+        detail,
+        values=as_json(values),
+        answer=" ".join(sentences),
+        listings=[shared.case_listing("Full analyses", cases, best, trials.headline), *detail.listings],
+        maps=_maps(trials, point) if point and len(point) > 1 else [],
+    )
+    return Findings(outcome, shown)
+
+
+def _binding_limit(trials: Trials) -> tuple[str | None, float]:
+    """The nearest limit, if easing it by ten degrees gives a better result, and that gain, solved in full."""
+    point = trials.best()
+    if not point or not trials.slacks[point]:
+        return None, 0.0
+    name = min(trials.slacks[point], key=trials.slacks[point].__getitem__)
+    for _ in range(2):
+        trials.solve(trials.improvement({name: _EASING_C}))
+    within, eased = (
+        shared.result(trials.cases[trials.best(e) or point], trials.headline)
+        for e in (None, {name: _EASING_C})
+    )
+    return (name, abs(within - eased)) if within != eased else (None, 0.0)
+
+
+def _anchor_is_apart(study: Study, own: Case) -> bool:
+    anchor: dict[str, Any] = study.inputs().get("anchor", {})
+    same = all(own.get(key) == anchor.get(key) for key in ("heating_s", "cooling_s"))
+    return bool(anchor and (anchor["rig"] or study.overrides or not same))
+
+
+def _search_warnings(trials: Trials, point: Point | None, converged: bool) -> list[str]:
+    warnings = [] if converged else ["The search used all its analyses before it settled. Narrow the bounds."]
+    for (key, bounds), value in zip(trials.space.bounds.items(), point or (), strict=False):
+        if value in (bounds.min, bounds.max):
+            warnings.append(f"The best {key} is at its bound, {value:g}. A wider bound may do better.")
+    if trials.failed:
+        where, message = next(iter(trials.failed.items()))
+        where_text = shared.described(trials.space.changes(where))
+        warnings.append(
+            f"{len(trials.failed)} trial points failed and were passed over. At {where_text}: {message}"
+        )
+    return warnings
+
+
+def _maps(trials: Trials, best: Point) -> list[Map]:
+    """The splines over two keys, through the best point, and only near the limits, where they were taught."""
+    space, keys = trials.space, list(trials.space.bounds)
+    pair = sorted(range(len(keys)), key=lambda i: not keys[i].endswith(".time_s"))[:2]
+    unit = np.tile(space.unit([best]), (41**2, 1))
+    unit[:, pair] = np.indices((41, 41)).reshape(2, -1).T / 40
+    slack, sign = trials.slack_model()(unit), 1 if trials.headline.best == "lowest" else -1
+    estimate = np.where(slack.min(axis=1) > -2 * _EASING_C, np.exp(sign * trials.cost_model()(unit)), np.nan)
+    x, y = space.settings(unit)[:, pair].T
+    label = shared.heading_of(trials.headline)
+    solved = [[point[i] for i in pair] for point in trials.cases]
+    limits = slack if trials.slacks[best] else None
+    title = f"{label}, interpolated between the full analyses"
+    return [
+        Map(
+            title,
+            keys[pair[0]],
+            keys[pair[1]],
+            label,
+            x,
+            y,
+            estimate,
+            limits,
+            solved,
+            [best[i] for i in pair],
+        )
+    ]

@@ -1,0 +1,116 @@
+"""The operator's run sheet: what to set, what to expect, and when to stop and look."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from tmf.analyses.outcome import Chart, Listing, Outcome, Series
+from tmf.arrays import Floats
+from tmf.search.cases import Case
+from tmf.study.keys import flattened
+from tmf.study.study import Study
+from tmf.study.units import HOUR
+
+_SETTINGS = (
+    "heating.time_s",
+    "cooling.time_s",
+    "heating.power_density_MW_m3",
+    "cooling.water_level",
+    "cooling.water_C",
+    "load.axial_kN",
+    "load.pressure_MPa",
+)
+
+
+def percentiles(samples: Floats) -> Floats:
+    """The 10, 50 and 90 % points along the first axis, where an infinite sample means "never"."""
+    huge = 1e200
+    found = np.quantile(np.minimum(samples, huge), [0.1, 0.5, 0.9], axis=0, method="hazen")
+    return np.where(found < 1e100, found, np.inf)
+
+
+def run_sheet(study: Study, nominal: Mapping[str, Any], cases: Sequence[Case]) -> Outcome | None:
+    """None if not even the fast tenth of the samples reaches the target."""
+    inputs = study.inputs()
+    depths = np.unique(
+        np.linspace(inputs["crack"]["initial_depth_mm"], inputs["crack"]["target_depth_mm"], 9)
+    )
+    if nominal["crack"]["end"] == "breakthrough":
+        depths = np.array(nominal["crack"]["depth_mm"])
+    cycles = np.array([_cycles_to(depths, case["crack"]) for case in cases])
+    band = percentiles(cycles)
+    if math.isinf(band[0, -1]):
+        return None
+    hours = percentiles(cycles * np.array([[case["heating_s"] + case["cooling_s"]] for case in cases]) / HOUR)
+    remaining = percentiles(
+        np.subtract(cycles[:, -1:], cycles, out=np.full_like(cycles, np.inf), where=np.isfinite(cycles))
+    )
+    # A crack just too small to find at one stop is then at most halfway there, in cycles, at the next.
+    first, interval = _rounded_down(band[0, 0]), _rounded_down(min(remaining[0, 0], band[0, -1]) / 2)
+    cycle_hours = (nominal["heating_s"] + nominal["cooling_s"]) / HOUR
+
+    answer = (
+        f"Heat for {nominal['heating_s']:g} s and cool for {nominal['cooling_s']:g} s. Stop and inspect at {first:,} cycles "
+        f"({first * cycle_hours:,.0f} h), then every {interval:,} cycles ({interval * cycle_hours:,.0f} h) until a crack is "
+        "found. From then on, run no more than the last table allows before the next look."
+    )
+    flat = flattened(inputs)
+    settings = [[key, f"{flat[key]:g}"] for key in _SETTINGS if key in flat]
+    settings += [
+        [f"expected peak at {name} (°C)", f"{probe['peak_C']:.0f}"]
+        for name, probe in nominal["probes"].items()
+    ]
+    settings += [[f"limits.{each['limit']}", f"{each['limit_C']:g}"] for each in nominal["limits"]]
+    stops = [
+        ["first stop", first, first * cycle_hours],
+        ["then, until a crack is found, every", interval, interval * cycle_hours],
+    ]
+    sizes = [f"{depth:.3g}" for depth in depths]
+    columns = [f"{name}, {share} %" for name in ("Cycles", "Hours") for share in (10, 50, 90)]
+    listings = [
+        Listing("Set the rig to", ["", "Value"], settings),
+        Listing("Expected depth", ["Depth (mm)", *columns], list(zip(sizes, *band, *hours, strict=True))),
+        Listing("Stop and inspect", ["", "Cycles", "Hours"], stops),
+        Listing(
+            "Once a crack is measured",
+            ["Depth found (mm)", "Run at most (cycles)", "Expected to target (cycles)"],
+            list(zip(sizes[:-1], remaining[0], remaining[1], strict=False)),
+        ),
+    ]
+    series = [Series("10 to 90 %", depths, band[0], "band", band[2]), Series("median", depths, band[1])]
+    values = {
+        "first_stop_cycles": first,
+        "interval_cycles": interval,
+        "depth_mm": depths,
+        "cycles": dict(zip(("p10", "p50", "p90"), band, strict=True)),
+        "run_at_most_cycles": remaining[0],
+    }
+    assumptions = [
+        f"Inspection can find a crack {depths[0]:g} mm deep. Each stop is set by the fastest tenth of the samples, so one crack in ten may be further on.",
+        *(
+            []
+            if "anchor" in nominal
+            else [
+                "Lives are not anchored to a measured crack and may be several times too long. Inspect much earlier on a first test."
+            ]
+        ),
+    ]
+    chart = Chart("Cycles to reach each depth", "Depth (mm)", "Cycles", series)
+    return Outcome(
+        {"run_sheet": values, "warnings": nominal["warnings"]}, answer, assumptions, listings, [chart]
+    )
+
+
+def _cycles_to(depths: Floats, crack: Mapping[str, Any]) -> Floats:
+    if crack["cycles"][0] is None:
+        return depths + np.inf
+    beyond = np.inf if crack["end"] == "arrest" else None
+    return np.interp(depths * (1 - 1e-9), crack["depth_mm"], crack["cycles"], right=beyond)
+
+
+def _rounded_down(cycles: float) -> int:
+    """To two figures, as a counter would be set."""
+    unit = 10 ** max(0, math.floor(math.log10(max(cycles, 1))) - 1)
+    return max(1, int(cycles // unit) * unit)

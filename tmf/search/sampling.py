@@ -1,0 +1,166 @@
+"""`tmf scatter`: seeded Latin hypercube samples of the keys in [scatter]."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from tmf import analyses
+from tmf.analyses.outcome import Chart, Listing, Series, as_json
+from tmf.arrays import Floats
+from tmf.errors import InputError, SolveError
+from tmf.search import cases as shared
+from tmf.search.cases import Case, Evaluate, Failure, Findings
+from tmf.search.run_sheet import percentiles, run_sheet
+from tmf.store import Store
+from tmf.study.searches import Distribution
+from tmf.study.study import Study
+
+
+def plan(study: Study) -> list[dict[str, float]]:
+    """The drawn values of each sample, all of them checked."""
+    section = study.spec.scatter
+    if not section or not section.distributions:
+        example = '"cooling.film_W_m2K" = { distribution = "lognormal", log_sd = 0.15 }'
+        raise study.fault("scatter", f"is missing. Add [scatter] with distributions, as in {example}.")
+    shares = stats.qmc.LatinHypercube(len(section.distributions), rng=section.seed).random(section.samples)
+    columns = {
+        key: _drawn(study, key, distribution, share).tolist()
+        for (key, distribution), share in zip(section.distributions.items(), shares.T, strict=True)
+    }
+    draws = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    try:
+        for draw in draws:
+            study.draw(draw)
+    except InputError as error:
+        raise InputError(
+            f"{error}\nThat value was drawn by [scatter]. Give its distribution a min or max."
+        ) from None
+    return draws
+
+
+def scatter(study: Study, evaluate: Evaluate) -> Findings:
+    headline, draws = analyses.headline(study.spec.kind), plan(study)
+    nominal = shared.outcome_of(study, evaluate)
+    found = evaluate(_sample, map(study.draw, draws), len(draws), analyses.stages(study.spec.kind))
+    cases = [
+        {"overrides": draw} | ({"error": each.message} if isinstance(each, Failure) else each)
+        for draw, each in zip(draws, found, strict=True)
+    ]
+    solved = [case for case in cases if "error" not in case]
+    if not solved:
+        raise SolveError(f"Every sample failed. {cases[0]['error']}")
+
+    results = np.array([shared.result(case, headline) for case in solved])
+    spread, label = percentiles(results), shared.heading_of(headline)
+    breaking = float(np.mean([not shared.is_feasible(case) for case in solved]))
+    importance = _importance(solved, results)
+    leader = next((key for key, correlation in importance.items() if correlation), None)
+    words = [
+        ("never" if math.isinf(value) else f"{value:,.0f}" if value > 100 else f"{value:.3g}")
+        for value in spread
+    ]
+    answer = f"{label}: {words[1]} at the median, {words[0]} at 10 % and {words[2]} at 90 %, from {len(solved)} samples."
+    if nominal.values.get("limits"):
+        answer += f" The chance of breaking a limit is {breaking:.0%}."
+    if leader:
+        answer += f" {leader} matters most."
+
+    warnings = [*nominal.values["warnings"], *shared.gathered_warnings(cases, nominal.values["warnings"])]
+    sheet = run_sheet(study, nominal.values, solved) if "initiation_cycles" in nominal.values else None
+    values = {
+        headline.result: dict(zip(("p10", "p50", "p90"), spread, strict=True)),
+        "chance_of_breaking_limit": breaking,
+        "importance": importance,
+        "most_important": leader,
+        "nominal": nominal.values,
+        **({"run_sheet": sheet.values["run_sheet"]} if sheet else {}),
+        "cases": [
+            {key: value for key, value in case.items() if key not in ("crack", "warnings")} for case in cases
+        ],
+        "failed": len(cases) - len(solved),
+        "warnings": warnings,
+    }
+    shares = 100 * (np.arange(len(results)) + 0.5) / len(results)
+    outcome = replace(
+        nominal,
+        values=as_json(values),
+        answer=answer,
+        assumptions=[
+            "The band holds only the scatter that [scatter] lists, with its keys independent; the model's own error is not in it."
+            + (" Anchor factors are those of the unscattered study." if "anchor" in nominal.values else ""),
+            *nominal.assumptions,
+        ],
+        listings=[
+            Listing(
+                "What matters",
+                ["Key", f"Rank correlation with {label.lower()}"],
+                [[k, round(v, 2)] for k, v in importance.items()],
+            ),
+            *(sheet.listings if sheet else []),
+            *nominal.listings,
+        ],
+        charts=[
+            Chart(
+                f"Scatter of {label.lower()}",
+                label,
+                "Samples at or below (%)",
+                [Series("samples", np.sort(results), shares)],
+            ),
+            *(sheet.charts if sheet else []),
+            *nominal.charts,
+        ],
+    )
+    return Findings(outcome, study, sheet=sheet)
+
+
+def _sample(study: Study, store: Store) -> dict[str, Any]:
+    """Only what the summary needs of a result, since there may be very many."""
+    kept = (
+        analyses.headline(study.spec.kind).result,
+        "feasible",
+        "margin_C",
+        "heating_s",
+        "cooling_s",
+        "crack",
+        "warnings",
+    )
+    return {key: value for key, value in shared.result_of(study, store).items() if key in kept}
+
+
+def _drawn(study: Study, key: str, given: Distribution, shares: Floats) -> Floats:
+    low, high = (
+        default if end is None else end for end, default in ((given.min, -math.inf), (given.max, math.inf))
+    )
+    if given.distribution == "uniform":
+        return low + shares * (high - low)
+    median = study.number(key, "scatter") if given.median is None else given.median
+    if given.distribution == "normal":
+        shape, sign = stats.norm(median, given.sd), 1
+    elif median:
+        shape, sign = stats.lognorm(given.log_sd, scale=abs(median)), int(math.copysign(1, median))
+    else:
+        raise study.fault(
+            f"scatter.{key}", "is lognormal about zero. Give a median, or another distribution."
+        )
+    first, last = sorted(shape.cdf([sign * low, sign * high]))
+    if last - first < 1e-9:
+        raise study.fault(
+            f"scatter.{key}", "has min and max that cut off the whole distribution. Widen them."
+        )
+    return sign * shape.ppf(first + shares * (last - first))
+
+
+def _importance(cases: Sequence[Case], results: Floats) -> dict[str, float]:
+    """Spearman's correlation of each key with the result, the strongest first."""
+    varies = len(set(results.tolist())) > 1
+    correlations = {
+        key: float(stats.spearmanr([case["overrides"][key] for case in cases], results).statistic)
+        if varies
+        else 0.0
+        for key in cases[0]["overrides"]
+    }
+    return dict(sorted(correlations.items(), key=lambda item: -abs(item[1])))

@@ -1,0 +1,46 @@
+"""Writing a study again with some keys changed, and its comments and layout kept."""
+
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from tmf.study.keys import set_value, value_at
+from tmf.study.material import library_names
+from tmf.study.section import beside
+from tmf.study.study import Study
+
+
+def file_references(study: Study) -> dict[str, Path]:
+    """The other files that a study names, by dotted key."""
+
+    def paths(value: Any, key: str) -> Iterator[tuple[str, Path]]:
+        if isinstance(value, Path):
+            yield key[1:], value
+        elif isinstance(value, dict | list):
+            for name, entry in value.items() if isinstance(value, dict) else enumerate(value, start=1):
+                yield from paths(entry, f"{key}.{name}")
+
+    content = study.spec.model_dump()
+    references = dict(paths(content, ""))
+    if (base := value_at(content, "material.base")) and base not in library_names():
+        references["material.base"] = beside(study.path.parent, base)
+    return references
+
+
+def rewritten(study: Study, values: Mapping[str, Any], folder: Path) -> str:
+    """The study's text with its overrides and `values` written in, for a file that will lie in `folder`."""
+    import tomlkit
+
+    document = tomlkit.parse(study.text)
+    paths = {key: _path_from(folder, path) for key, path in file_references(study).items()}
+    for key, value in {**study.overrides, **values, **paths}.items():
+        set_value(document, key, value)
+    return tomlkit.dumps(document)
+
+
+def _path_from(folder: Path, path: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return path.as_posix()
