@@ -5,6 +5,7 @@ and is left behind when its parent is killed.
 """
 
 import atexit
+import gc
 import os
 import shutil
 import socket
@@ -57,19 +58,40 @@ def _serve(home: str) -> None:
         PREFECT_SERVER_DATABASE_CONNECTION_URL=f"sqlite+aiosqlite:///{Path(home, 'prefect.db')}",
         PREFECT_SERVER_ANALYTICS_ENABLED="false",
         PREFECT_SERVER_REGISTER_BLOCKS_ON_START="false",
+        PREFECT_SERVER_DATABASE_MIGRATE_ON_START="false",
+        # Nobody can look at this server's history, so it keeps none.
+        PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED="false",
+        PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_ENABLED="false",
         PREFECT_LOGGING_LEVEL="CRITICAL",
     )
+    gc.disable()  # collecting while so many classes are defined is a quarter of the start-up
     import uvicorn
     from prefect.server.api.server import create_app
 
+    _create_tables(Path(home, "prefect.db"))
     listener = socket.create_server(("127.0.0.1", 0))
 
     class Announcing(uvicorn.Server):
         async def startup(self, sockets: list[socket.socket] | None = None) -> None:
             await super().startup(sockets)
+            gc.freeze()
+            gc.enable()
             print(f"http://127.0.0.1:{listener.getsockname()[1]}/api", flush=True)
 
     Announcing(uvicorn.Config(create_app(ephemeral=True, final=True), log_level="critical")).run([listener])
+
+
+def _create_tables(path: Path) -> None:
+    """A new database can have today's tables at once; replaying Prefect's migrations takes 8 s."""
+    from prefect.server.database import orm_models
+    from sqlalchemy import create_engine, schema
+
+    with create_engine(f"sqlite:///{path}").begin() as database:
+        database.exec_driver_sql("PRAGMA synchronous = OFF")
+        for table in orm_models.Base.metadata.tables.values():
+            database.execute(schema.CreateTable(table))
+            for index in table.indexes:  # Prefect declares some of them twice
+                database.execute(schema.CreateIndex(index, if_not_exists=True))
 
 
 def _main() -> None:

@@ -15,7 +15,7 @@ from tmf.fem.compiled import kernel
 from tmf.fem.dissection import dissect
 from tmf.fem.mesh import Mesh
 
-_LEAF_UNKNOWNS = 160  # summed over a leaf's cells: smaller leaves cost more calls, larger ones more zeros
+_LEAF_UNKNOWNS = 320  # summed over a leaf's cells: smaller leaves cost more calls, larger ones more zeros
 
 
 class Elimination:
@@ -49,7 +49,10 @@ class Elimination:
         self.rows = np.concatenate(fronts)
         self.pivots = np.array(pivots, np.int64)
         self.row_starts = np.cumsum([0, *sizes])
-        self.value_starts = np.cumsum([0, *(self.pivots * sizes - self.pivots * (self.pivots - 1) // 2)])
+        stored = [
+            4 * np.maximum(size - np.arange(0, count, 4), 4).sum() for size, count in zip(sizes, pivots, strict=True)
+        ]
+        self.value_starts = np.cumsum([0, *stored])
 
     def factor(self, matrices: Floats) -> "Factor":
         """Factor the sum of the cells' symmetric `matrices` (cells, n, n)."""
@@ -76,7 +79,7 @@ class Elimination:
 
 @dataclass(frozen=True)
 class Factor:
-    """Each front's columns of L, one after another, with the diagonal inverted."""
+    """Each front's columns of L in strips of four, which a solve takes together to keep the vector units full."""
 
     elimination: Elimination
     values: Floats
@@ -86,11 +89,10 @@ class Factor:
         plan = self.elimination
         layout = (self.values, plan.value_starts, plan.rows, plan.row_starts, plan.pivots)
         work = load.astype(np.float32)
-        scratch = np.empty_like(work)
-        _forward(*layout, work, scratch)
+        _sweep(*layout, work, True)
         if hold_tied:
             work[-1] = 0.0
-        _backward(*layout, work, scratch)
+        _sweep(*layout, work, False)
         return work.astype(np.float64)
 
 
@@ -139,49 +141,61 @@ def _add_update(panel: Floats, rest: Floats, positions: Ints, update: Floats) ->
 
 @kernel
 def _pack(panel: Floats, values: Floats) -> None:
+    """Store each four columns [D; B] of L, D being their diagonal block, as [D⁻¹; −B D⁻¹]."""
+    pivots, size = panel.shape
     at = 0
-    for j in range(panel.shape[0]):
-        panel[j, j] = 1.0 / panel[j, j]
-        for i in range(j, panel.shape[1]):
-            # Fill-in decays with distance; the processor is slow on numbers that underflow.
-            values[at] = panel[j, i] if i == j or abs(panel[j, i] * panel[j, j]) > 1e-12 else 0.0
-            at += 1
+    for j in range(0, pivots, 4):
+        length, real = max(size - j, 4), min(4, pivots - j)
+        strip = np.zeros((4, length))
+        for k in range(3, -1, -1):
+            strip[k, k] = 1.0  # a column past the last pivot passes its unknown through
+            if k < real:
+                for i in range(real, size - j):
+                    strip[k, i] = -panel[j + k, j + i]
+                for later in range(k + 1, real):
+                    for i in range(length):
+                        strip[k, i] -= strip[later, i] * panel[j + k, j + later]
+                for i in range(length):
+                    # Fill-in fades with distance, and processors are slow on numbers that underflow.
+                    strip[k, i] = strip[k, i] / panel[j + k, j + k] if abs(strip[k, i]) > 1e-15 else 0.0
+        for k in range(4):
+            for i in range(length):
+                values[at] = strip[k, i]
+                at += 1
 
 
 @kernel
-def _forward(
-    values: Floats, value_starts: Ints, rows: Ints, row_starts: Ints, pivots: Ints, x: Floats, front: Floats
+def _sweep(
+    values: Floats, value_starts: Ints, rows: Ints, row_starts: Ints, pivots: Ints, x: Floats, forward: bool
 ) -> None:
-    for number in range(len(pivots)):
+    """Multiply `x` by L⁻¹, or else by its transpose."""
+    front = np.zeros(len(x) + 4, np.float32)
+    for count in range(len(pivots)):
+        number = count if forward else len(pivots) - 1 - count
         own = rows[row_starts[number] : row_starts[number + 1]]
-        size, at = len(own), value_starts[number]
-        for i in range(size):
+        strips, at = (pivots[number] + 3) // 4, value_starts[number if forward else number + 1]
+        for i in range(len(own)):
             front[i] = x[own[i]]
-        for j in range(pivots[number]):
-            solved = front[j] * values[at]
-            front[j] = solved
-            column, below = values[at + 1 : at + size - j], front[j + 1 : size]
-            for i in range(len(column)):
-                below[i] -= column[i] * solved
-            at += size - j
-        for i in range(size):
+        for strip in range(strips):
+            j = 4 * (strip if forward else strips - 1 - strip)
+            n = max(len(own) - j, 4)
+            at -= 0 if forward else 4 * n
+            a, b = values[at : at + n], values[at + n : at + 2 * n]
+            c, d = values[at + 2 * n : at + 3 * n], values[at + 3 * n : at + 4 * n]
+            v = front[j : j + n]
+            if forward:
+                p, q, r, s = v[0], v[1], v[2], v[3]
+                v[0] = v[1] = v[2] = v[3] = 0.0
+                for i in range(n):
+                    v[i] += a[i] * p + b[i] * q + c[i] * r + d[i] * s
+                at += 4 * n
+            else:
+                p = q = r = s = np.float32(0.0)
+                for i in range(n):
+                    p += a[i] * v[i]
+                    q += b[i] * v[i]
+                    r += c[i] * v[i]
+                    s += d[i] * v[i]
+                v[0], v[1], v[2], v[3] = p, q, r, s
+        for i in range(len(own)):
             x[own[i]] = front[i]
-
-
-@kernel
-def _backward(
-    values: Floats, value_starts: Ints, rows: Ints, row_starts: Ints, pivots: Ints, x: Floats, front: Floats
-) -> None:
-    for number in range(len(pivots) - 1, -1, -1):
-        own = rows[row_starts[number] : row_starts[number + 1]]
-        size, at = len(own), value_starts[number + 1]
-        for i in range(size):
-            front[i] = x[own[i]]
-        for j in range(pivots[number] - 1, -1, -1):
-            at -= size - j
-            column, below = values[at + 1 : at + size - j], front[j + 1 : size]
-            total = np.float32(0.0)
-            for i in range(len(column)):
-                total += column[i] * below[i]
-            front[j] = (front[j] - total) * values[at]
-            x[own[j]] = front[j]

@@ -91,7 +91,7 @@ class ThermalBody:
     def factor_near(self, capacity: float, films: Sequence[float]) -> Factor:
         """A factor of capacity M + K + sum of film B, with its coefficients rounded so that it is reused."""
         floor = 1e-3 * max(films, default=0.0) if capacity else 0.0
-        return self._factor(_rounded(capacity, 2), tuple(_rounded(f, 1.3) if f > floor else 0 for f in films))
+        return self._factor(_rounded(capacity, 3), tuple(_rounded(f, 1.3) if f > floor else 0 for f in films))
 
     def _make_factor(self, capacity: float, films: tuple[float, ...]) -> Factor:
         matrices = capacity * self.mass + self.stiffness

@@ -32,9 +32,9 @@ class Equilibrium:
 
 @dataclass(frozen=True)
 class Effort:
-    """The residual (MPa) that counts as equilibrium, and what a step may spend on reaching it."""
+    """The residual that counts as equilibrium, over the largest stress, and what a step may spend on it."""
 
-    tolerance: float = 0.05
+    tolerance: float = 4e-4
     elastic_iterations: int = 40
     tangents: int = 6
     tangent_iterations: int = 8
@@ -102,7 +102,7 @@ class StressSolver:
                 if self.hold_end:
                     residual[-1] = 0.0
                 unbalanced = np.abs(residual / structure.areas).max()
-                if unbalanced < effort.tolerance:
+                if unbalanced < effort.tolerance * max(stress.max(), -stress.min(), 1.0):
                     found = Equilibrium(temperature, share, x, strain, stress, state)
                     return found if np.abs(strain).max() < LARGEST_STRAIN else None
                 if not unbalanced < 1e8:

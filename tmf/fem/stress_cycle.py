@@ -1,7 +1,7 @@
 """Repeating a thermal cycle on an elastic-plastic body until its response settles."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -15,6 +15,7 @@ Regime = Literal["elastic", "shakedown", "alternating", "ratcheting"]
 SETTLED_WITHIN = 0.005  # the change in strain range from one cycle to the next, over the largest range
 MAX_CYCLES = 40
 _RAMP_STEPS = 3
+_ROUGH = 10
 _SMALL_FLOW = 0.01  # plastic strain per cycle, over the largest strain range, that counts as none
 _STEADY_DRIFT = 0.95  # a drift that shrinks more slowly than this, cycle on cycle, is a ratchet
 
@@ -42,9 +43,13 @@ class StressCycle:
 def stress_cycle(solver: StressSolver, temperatures: Floats, cycles: int | None) -> StressCycle:
     """Load the cold body, warm it to the cycle's start and repeat `temperatures` (instants, nodes):
     `cycles` times, or with None until the ranges settle and the regime is plain."""
+    effort, most = solver.effort, cycles or MAX_CYCLES
+    rough = replace(effort, tolerance=_ROUGH * effort.tolerance)
     history = [_ramp(solver, temperatures[0])]
     ranges, drift, moves = None, np.inf, None
-    for cycle in range(1, (cycles or MAX_CYCLES) + 1):  # noqa: B007
+    for cycle in range(1, most + 1):
+        # The first two cycles cost the most, and only lead up to those that count.
+        solver.effort = rough if cycle <= min(2, most - 2) else effort
         history = _march(solver, history[-1], temperatures[1:], moves)
         moves = np.diff([instant.displacement for instant in history], axis=0)
 
@@ -56,7 +61,7 @@ def stress_cycle(solver: StressSolver, temperatures: Floats, cycles: int | None)
         drifting = drift > _SMALL_FLOW * scale
         ratcheting = drifting and drift > _STEADY_DRIFT * drift_before
         settled = change < SETTLED_WITHIN and (ratcheting or not drifting)
-        if settled and not cycles:
+        if settled and not cycles and solver.effort is effort:
             break
 
     regime: Regime = "shakedown" if history[-1].state.any() else "elastic"

@@ -45,6 +45,7 @@ class Structure:
         self.mesh, self.has_end = mesh, len(supports.end) > 0
         self.rule = volume_rule(mesh, reduced=True)
         self.recovery = nodal_recovery(mesh)
+        self._gradients = self.rule.gradients.astype(np.float32)  # the kernels wait on memory
 
         free = ~supports.held
         free[supports.end, supports.axis] = False
@@ -80,12 +81,12 @@ class Structure:
     def strain(self, displacement: Floats, thermal: Floats) -> Floats:
         """Mechanical strain (points, 6): that of the displacement, less the `thermal` strain (points,)."""
         strain = np.empty((len(thermal), 6))
-        _strain(self._cell_numbers, self.rule.gradients, displacement, thermal, strain)
+        _strain(self._cell_numbers, self._gradients, displacement, thermal, strain)
         return strain
 
     def internal_force(self, stress: Floats) -> Floats:
         force = np.zeros(self.size)
-        _force(self._cell_numbers, self.rule.gradients, self.rule.weights, stress, force)
+        _force(self._cell_numbers, self._gradients, self.rule.weights, stress, force)
         return force
 
     def factor(self, moduli: Floats) -> Factor:
