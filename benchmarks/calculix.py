@@ -32,7 +32,8 @@ AGREEMENT = {"°C": 3.0, "strain": 0.05, "stress": 0.08}
 
 def figures(study: Study, temperature: Floats, strain: Floats, stress: Floats) -> dict[str, float]:
     """What is compared, from nodal histories over the last cycle."""
-    probes, found = probe_matrix(study), {}
+    probes = probe_matrix(study)
+    found: dict[str, float] = {}
     for name, history in zip(spec_of(study).probes, probes @ temperature.T, strict=True):
         found |= {f"{name} peak (°C)": history.max(), f"{name} low (°C)": history.min()}
     return found | {

@@ -42,7 +42,10 @@ def heat_deck(study: Study, folder: Path, substeps: int = 1) -> list[str]:
                 lines += ["*FILM", *_on_faces(study, body.wetted, "F", spec.cooling.water_C, quench / 1e3)]
                 lines += _on_faces(study, body.exposed, "F", air.temperature_C, air.film_W_m2K / 1e3)
                 if air.emissivity:
-                    lines += ["*RADIATE", *_on_faces(study, body.exposed, "R", air.temperature_C, air.emissivity)]
+                    lines += [
+                        "*RADIATE",
+                        *_on_faces(study, body.exposed, "R", air.temperature_C, air.emissivity),
+                    ]
             lines += [f"*NODE FILE, FREQUENCY={substeps}", "NT", "*END STEP"]
     return lines
 
@@ -68,7 +71,10 @@ def stress_deck(study: Study, folder: Path, temperatures: Sequence[Floats]) -> l
         lines += ["*STEP, NLGEOM", "*STATIC", "1, 1"]
         if number == 0:
             if solver.hold_end:
-                lines += ["*BOUNDARY", f"{leader}, {along}, {along}, {1e3 * solver.cold_displacement[-1]:.8g}"]
+                lines += [
+                    "*BOUNDARY",
+                    f"{leader}, {along}, {along}, {1e3 * solver.cold_displacement[-1]:.8g}",
+                ]
             else:
                 lines += ["*CLOAD", f"{leader}, {along}, {1e6 * solver.load[-1]:.8g}"]
             if spec.load.pressure_MPa:
@@ -83,7 +89,11 @@ def run(lines: Iterable[str], folder: Path, cores: int) -> tuple[float, dict[str
     (folder / "job.inp").write_text("\n".join(lines) + "\n")
     start = time.perf_counter()
     done = subprocess.run(
-        ["ccx", "job"], cwd=folder, env=os.environ | {"OMP_NUM_THREADS": str(cores)}, capture_output=True, text=True
+        ["ccx", "job"],
+        cwd=folder,
+        env=os.environ | {"OMP_NUM_THREADS": str(cores)},
+        capture_output=True,
+        text=True,
     )
     seconds = time.perf_counter() - start
     if done.returncode or "*ERROR" in done.stdout:
@@ -113,7 +123,9 @@ def _section_and_start(study: Study) -> list[str]:
 
 def _on_faces(study: Study, nodes: Ints, letter: str, *values: float) -> list[str]:
     numbers = ", ".join(f"{value:g}" for value in values)
-    return [f"{cell + 1}, {letter}{side + 1}, {numbers}" for cell, side in body_of(study).mesh.sides_on(nodes)]
+    return [
+        f"{cell + 1}, {letter}{side + 1}, {numbers}" for cell, side in body_of(study).mesh.sides_on(nodes)
+    ]
 
 
 def _rows(curve: Curve) -> Iterable[tuple[float, float]]:

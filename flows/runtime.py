@@ -49,7 +49,7 @@ def _connected() -> Iterator[None]:
                 )
         yield
         return
-    local = {
+    local: dict[Any, Any] = {
         settings.PREFECT_API_URL: _embedded_server().url(),
         settings.PREFECT_LOGGING_TO_API_ENABLED: False,
     }

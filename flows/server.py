@@ -39,8 +39,8 @@ class EmbeddedServer:
         self._url = self._url or self._process.stdout.readline().strip()
         if not self._url.startswith("http"):
             raise SolveError(
-                f"Prefect's embedded server did not start: {self._url or 'it gave no reason'}. Check that the "
-                "temporary folder is writable, or set PREFECT_API_URL to a server of your own."
+                f"Prefect's embedded server did not start: {self._url or 'it gave no reason'}. Check that "
+                "the temporary folder is writable, or set PREFECT_API_URL to a server of your own."
             )
         return self._url
 

@@ -84,7 +84,7 @@ class Evaluator:
             for study in studies:
                 name = described({**study.overrides, **study.draws}) or "as written"
                 running.append(
-                    _case.submit(name, quote(job), quote(study), self.store, quote(after), self.name)
+                    _case.submit(name, _opaque(job), _opaque(study), self.store, _opaque(after), self.name)
                 )
                 if len(running) >= room:
                     collect()
@@ -94,6 +94,11 @@ class Evaluator:
             _abandoned.add(self.name)
             raise
         return results
+
+
+def _opaque(parameter: Any) -> Any:
+    """Keeps Prefect from searching through, and copying, all that a parameter holds."""
+    return quote(parameter)
 
 
 def cores() -> int:

@@ -19,7 +19,9 @@ def grooved_pipe() -> Mesh:
     radii, angles, _ = mesh_lines(PIPE, 0.8)
     outside = np.array([15, 22, 35, 60, 120, 250]) * MM
     groove = GROOVE_CENTRE + GROOVE_HALF_WIDTH * np.array([-1, -0.55, -0.25, -0.1, 0, 0.1, 0.25, 0.55, 1])
-    mesh = mesh_on_lines(PIPE, radii, angles, np.concatenate([-outside[::-1], [-9 * MM, -3 * MM], groove, outside]))
+    mesh = mesh_on_lines(
+        PIPE, radii, angles, np.concatenate([-outside[::-1], [-9 * MM, -3 * MM], groove, outside])
+    )
 
     radius = np.hypot(*mesh.points[:, :2].T)
     across = np.clip((mesh.points[:, 2] - GROOVE_CENTRE) / GROOVE_HALF_WIDTH, -1, 1)

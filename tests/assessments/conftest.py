@@ -1,20 +1,13 @@
 """The shipped studies and the papers' cases, which the validation page also runs."""
 
-import sys
-from importlib import import_module
-from pathlib import Path
-
 import pytest
+
+from benchmarks.validation import paper_cases
 
 
 @pytest.fixture(scope="session")
 def cases():
-    root = str(Path(__file__).parents[2])
-    sys.path.append(root)
-    try:
-        return import_module("benchmarks.validation.paper_cases")
-    finally:
-        sys.path.remove(root)
+    return paper_cases
 
 
 @pytest.fixture

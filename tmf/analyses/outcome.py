@@ -47,7 +47,8 @@ class Listing:
 class Map:
     """A result `z` over two keys, at the points (`x`, `y`), shaded between them.
 
-    No `slack` (points, limits) is negative at a feasible point. `solved` and `best` are (x, y) points to mark.
+    No `slack` (points, limits) is negative at a feasible point. `solved` and `best` are (x, y) points to
+    mark.
     """
 
     title: str

@@ -30,7 +30,8 @@ class Loops:
 def count_loops(history: Floats) -> Loops:
     """The loops of histories (instants, nodes), each one period long, without its first instant repeated.
 
-    Each is counted from its highest point round to it again, so every loop closes and the start is immaterial.
+    Each is counted from its highest point round to it again, so every loop closes and the start is
+    immaterial.
     """
     instants = len(history)
     rows, spans = [], []

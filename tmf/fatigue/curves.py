@@ -35,7 +35,8 @@ class StrainLife:
         return _cycles(amplitude, [(elastic, self.b), (self.ductility / np.asarray(ductility_loss), self.c)])
 
     def smith_watson_topper(self, amplitude: Floats, peak_stress: Floats) -> Floats:
-        """peak stress × amplitude = strength (2N)^b × the plain curve. A cycle never in tension is harmless."""
+        """peak stress × amplitude = strength (2N)^b × the plain curve. A cycle never in tension is
+        harmless."""
         return _cycles(peak_stress * amplitude, self._times(self._terms(1, 1), self.strength))
 
     def fatemi_socie(self, shear_amplitude: Floats, peak_stress: Floats, k: float) -> Floats:

@@ -20,7 +20,8 @@ _TILTS = np.radians([45, 90, 135])  # from the surface normal: the planes of lar
 
 @dataclass(frozen=True)
 class SurfaceHistory:
-    """One period of mechanical `strain` and `stress` (instants, nodes, 6), and outward `normals` (nodes, 3)."""
+    """One period of mechanical `strain` and `stress` (instants, nodes, 6), and outward `normals`
+    (nodes, 3)."""
 
     strain: Floats
     stress: Floats

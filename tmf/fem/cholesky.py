@@ -37,7 +37,8 @@ class Elimination:
         if tied:
             first[self.size - 1], last[self.size - 1] = 0, len(ordered) - 1
 
-        fronts, pivots, waiting = [], [], []
+        fronts, pivots = [], []
+        waiting: list[Ints] = []
         for start, stop, is_leaf in self.dissection.parts:
             met = ordered[start:stop] if is_leaf else np.concatenate([waiting.pop(), waiting.pop()])
             rows = np.unique(met[met >= 0])
@@ -50,7 +51,8 @@ class Elimination:
         self.pivots = np.array(pivots, np.int64)
         self.row_starts = np.cumsum([0, *sizes])
         stored = [
-            4 * np.maximum(size - np.arange(0, count, 4), 4).sum() for size, count in zip(sizes, pivots, strict=True)
+            4 * np.maximum(size - np.arange(0, count, 4), 4).sum()
+            for size, count in zip(sizes, pivots, strict=True)
         ]
         self.value_starts = np.cumsum([0, *stored])
 
@@ -79,7 +81,7 @@ class Elimination:
 
 @dataclass(frozen=True)
 class Factor:
-    """Each front's columns of L in strips of four, which a solve takes together to keep the vector units full."""
+    """Each front's columns of L in strips of four, which keep the processor's vector units full."""
 
     elimination: Elimination
     values: Floats

@@ -9,7 +9,8 @@ import numpy as np
 from tmf.arrays import Floats
 from tmf.errors import SolveError
 from tmf.fem.anderson import Anderson
-from tmf.fem.heat import HOTTEST, HeatLoad, HeatSolver
+from tmf.fem.heat import HOTTEST, Exchange, HeatLoad, HeatSolver
+from tmf.materials.properties import ThermalProperties
 
 PERIODIC_WITHIN = 0.05  # K, the estimated distance from the periodic state
 _MAX_CYCLES = 60
@@ -30,6 +31,16 @@ class ThermalCycle:
     times: Floats
     temperatures: Floats
     cycles: int
+
+
+def response_times(material: ThermalProperties, wall: float, quench: Exchange) -> tuple[float, float]:
+    """The seconds over which a wall (m) first answers the switch to heating, and the switch to the quench."""
+    conductivity = float(material.conductivity(quench.temperature))
+    diffusivity = conductivity / (material.density * float(material.specific_heat(quench.temperature)))
+    through_wall = wall**2 / diffusivity
+    # A strong quench chills the skin in the time (k / h)² / diffusivity, long before the wall follows.
+    skin_rate = diffusivity * (quench.film / conductivity) ** 2
+    return through_wall / 4, max(1 / (25 / through_wall + 5 * skin_rate), 5e-4 * through_wall)
 
 
 def graded_steps(duration: float, response_time: float, count: int, refinement: float = 1.0) -> Floats:
@@ -76,7 +87,8 @@ def _march(
     solver: HeatSolver, phases: Sequence[Phase], start: Floats, before: Floats | None
 ) -> tuple[Floats, Floats]:
     """One cycle's temperatures, and its stages' rises (steps, 2, nodes), which predict the next cycle's."""
-    temperatures, rises = [start], []
+    temperatures = [start]
+    rises: list[Floats] = []
     for phase in phases:
         for number, duration in enumerate(phase.steps):
             if before is not None:

@@ -54,7 +54,8 @@ class Mesh:
         """The faces that belong to one cell only, as rows (cell, side of that cell)."""
         local = FACES[self.cell_type]
         corners = np.sort(self.cells[:, local[:, : local.shape[1] // 2]], axis=2)
-        _, first, count = np.unique(np.vstack(corners), axis=0, return_index=True, return_counts=True)
+        rows = corners.reshape(-1, corners.shape[2])
+        _, first, count = np.unique(rows, axis=0, return_index=True, return_counts=True)
         return np.column_stack(np.divmod(np.sort(first[count == 1]), len(local)))
 
     @cached_property

@@ -40,15 +40,8 @@ def pipe_mesh(pipe: Pipe, refinement: float = 1.0) -> Mesh:
 
 def mesh_on_lines(pipe: Pipe, radii: Floats, angles: Floats, axials: Floats) -> Mesh:
     """Bricks between the given mesh lines, with the sets of `pipe_mesh`."""
-    counts = [len(lines) - 1 for lines in (radii, angles, axials)]
-    first_corners = 2 * np.indices(counts).reshape(3, -1).T
-    lattice = first_corners[:, None] + np.rint(2 * reference_nodes("hexahedron20")).astype(int)
-    shape = [2 * count + 1 for count in counts]
-    used, cells = np.unique(np.ravel_multi_index(tuple(lattice.T), shape).T, return_inverse=True)
-    radius, angle, z = (
-        np.interp(index / 2, np.arange(len(lines)), lines)
-        for index, lines in zip(np.unravel_index(used, shape), (radii, angles, axials), strict=True)
-    )
+    grid = brick_grid(radii, angles, axials)
+    radius, angle, z = grid.points.T
     on_symmetry = (angle == 0) | (angle == angles[-1])
     points = np.column_stack([np.where(on_symmetry, 0, radius * np.sin(angle)), -radius * np.cos(angle), z])
     sets = {
@@ -61,9 +54,24 @@ def mesh_on_lines(pipe: Pipe, radii: Floats, angles: Floats, axials: Floats) -> 
         "symmetry_z": z == axials[0],
         "pin": (radius == radii[-1]) & (angle == 0) & (z == axials[-1]),
     }
-    cells = cells.reshape(-1, 20)
-    band_cells = np.flatnonzero(sets["band"][cells].all(axis=1))
-    return Mesh(points, cells, {name: np.flatnonzero(on) for name, on in sets.items()}, {"band": band_cells})
+    band_cells = np.flatnonzero(sets["band"][grid.cells].all(axis=1))
+    return Mesh(
+        points, grid.cells, {name: np.flatnonzero(on) for name, on in sets.items()}, {"band": band_cells}
+    )
+
+
+def brick_grid(*lines: Floats) -> Mesh:
+    """A box of bricks between mesh lines along x, y and z."""
+    counts = [len(each) - 1 for each in lines]
+    first_corners = 2 * np.indices(counts).reshape(3, -1).T
+    lattice = first_corners[:, None] + np.rint(2 * reference_nodes("hexahedron20")).astype(int)
+    shape = [2 * count + 1 for count in counts]
+    used, cells = np.unique(np.ravel_multi_index(tuple(lattice.T), shape).T, return_inverse=True)
+    coordinates = [
+        np.interp(index / 2, np.arange(len(each)), each)
+        for index, each in zip(np.unravel_index(used, shape), lines, strict=True)
+    ]
+    return Mesh(np.column_stack(coordinates), cells.reshape(-1, 20))
 
 
 def cell_count(pipe: Pipe, refinement: float) -> int:

@@ -19,7 +19,8 @@ def pieces(mesh: Mesh) -> int:
 
 
 def free_motions(mesh: Mesh, held: Bools, end: Ints, axis: int) -> list[str]:
-    """The rigid motions left to a body with `held` (nodes, 3) at zero and `end` moving as one along `axis`."""
+    """The rigid motions left to a body with `held` (nodes, 3) at zero and `end` moving as one along
+    `axis`."""
     arms = (mesh.points - mesh.points.mean(axis=0)) / np.ptp(mesh.points, axis=0).max()
     slides = np.broadcast_to(np.eye(3), (len(arms), 3, 3))
     motions = np.concatenate([slides, np.cross(slides, arms[:, None])], axis=1).swapaxes(1, 2)

@@ -75,8 +75,9 @@ class StressSolver:
             return new
         if depth == self.effort.cuts:
             raise SolveError(
-                f"The stress solve finds no equilibrium at {temperature.max():.0f} °C, even with the step cut "
-                f"to 1/{2**depth}. The load may be past collapse: lower it, or check the yield stress and hardening."
+                f"The stress solve finds no equilibrium at {temperature.max():.0f} °C, even with the step "
+                f"cut to 1/{2**depth}. The load may be past collapse: lower it, or check the yield stress "
+                "and hardening."
             )
         self.cuts += 1
         halfway = (old.temperature + temperature) / 2

@@ -46,7 +46,8 @@ def stress_cycle(solver: StressSolver, temperatures: Floats, cycles: int | None)
     effort, most = solver.effort, cycles or MAX_CYCLES
     rough = replace(effort, tolerance=_ROUGH * effort.tolerance)
     history = [_ramp(solver, temperatures[0])]
-    ranges, drift, moves = None, np.inf, None
+    ranges: Floats | None = None
+    drift, moves = np.inf, None
     for cycle in range(1, most + 1):
         # The first two cycles cost the most, and only lead up to those that count.
         solver.effort = rough if cycle <= min(2, most - 2) else effort

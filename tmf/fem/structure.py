@@ -28,7 +28,8 @@ _CELLS_AT_ONCE = 256
 
 @dataclass(frozen=True)
 class Supports:
-    """`held` (nodes, 3) marks the displacements that are zero. The nodes of `end` move as one along `axis`."""
+    """`held` (nodes, 3) marks the displacements that are zero. The nodes of `end` move as one along
+    `axis`."""
 
     held: Bools
     end: Ints
@@ -57,7 +58,7 @@ class Structure:
 
         # The area through which each unknown feels a stress, so that residual forces read as stresses.
         reach = np.einsum("cq,cqa->ca", self.rule.weights, np.linalg.norm(self.rule.gradients, axis=2))
-        self.areas = self.gather(np.bincount(mesh.cells.ravel(), reach.ravel())[:, None].repeat(3, axis=1))
+        self.areas = self.gather(np.outer(np.bincount(mesh.cells.ravel(), reach.ravel()), np.ones(3)))
 
         one = np.ones(self.rule.weights.size)
         no_terms = np.zeros((len(one), 0))
@@ -68,7 +69,7 @@ class Structure:
 
     def gather(self, nodal: Floats) -> Floats:
         """Nodal forces (nodes, 3) summed onto the unknowns."""
-        return np.bincount(self.numbers.ravel() + 1, nodal.ravel(), self.size + 1)[1:]
+        return np.bincount(self.numbers.ravel() + 1, nodal.ravel(), self.size + 1)[1:].astype(float)
 
     def spread(self, displacement: Floats) -> Floats:
         """The unknowns as nodal displacements (nodes, 3)."""
@@ -97,10 +98,10 @@ class Structure:
         for start in range(0, cells, _CELLS_AT_ONCE):
             some = slice(start, start + _CELLS_AT_ONCE)
             gradients = self.rule.gradients[some]
-            operator = np.zeros((len(gradients), points, 6, 3, nodes))
+            terms = np.zeros((len(gradients), points, 6, 3, nodes))
             for row, direction, slope in _STRAIN_TERMS:
-                operator[:, :, row, direction] = gradients[:, :, slope]
-            operator = operator.reshape(len(gradients), points, 6, -1)
+                terms[:, :, row, direction] = gradients[:, :, slope]
+            operator = terms.reshape(len(gradients), points, 6, -1)
             stressed = (weighted[some] @ operator).reshape(len(gradients), 6 * points, -1)
             np.matmul(operator.reshape(stressed.shape).swapaxes(1, 2), stressed, out=matrices[some])
         return self._elimination.factor(matrices)

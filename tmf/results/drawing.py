@@ -17,7 +17,7 @@ from tmf.results.field_files import read_fields
 from tmf.results.rendering import NO_GL
 from tmf.results.viewer import Viewer
 
-_FRAMES, _FRAMES_A_SECOND = 60, 10
+_FRAMES, _FRAMES_A_SECOND = 48, 8
 
 
 def _open_window(fields: Fields, view: Mapping[str, Any]) -> None:
@@ -29,10 +29,11 @@ def _open_window(fields: Fields, view: Mapping[str, Any]) -> None:
 def _write(fields: Fields, view: Mapping[str, Any]) -> None:
     plotter = pv.Plotter(off_screen=True, window_size=[1120, 640])
     viewer = Viewer(fields, plotter, view["field"], view["time"], view["warp"])
+    if view["movie"]:
+        plotter.disable_anti_aliasing()  # it is most of a frame's cost without a graphics card
     frames = []
     for time in np.linspace(0, fields.times[-1], _FRAMES, endpoint=False) if view["movie"] else [viewer.time]:
         viewer.seek(float(time))
-        plotter.render()
         frames.append(np.asarray(plotter.screenshot()))
     plotter.close()
     if not np.ptp(frames[0]):

@@ -1,6 +1,7 @@
 """Charts and maps as SVG, from their stored descriptions."""
 
 import io
+import re
 import warnings
 from collections.abc import Mapping
 from typing import Any
@@ -11,6 +12,7 @@ from matplotlib import ticker, tri
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
+from scipy.interpolate import RBFInterpolator
 
 from tmf.arrays import Floats
 
@@ -18,6 +20,8 @@ from tmf.arrays import Floats
 _STYLE: Any = {"svg.fonttype": "none", "text.parse_math": False, "font.size": 9.5, "svg.hashsalt": "tmf"}
 _COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555"]  # Okabe and Ito's
 _LABELLED_POINTS = 49
+_UNITS = {unit: unit for unit in ("s", "h", "mm", "kN", "MPa", "GPa", "deg")}
+_UNITS |= {"C": "°C", "MW_m3": "MW/m³", "W_m2K": "W/m²K", "MPa_sqrt_m": "MPa√m"}
 
 
 def as_image(kind: str, description: Mapping[str, Any], file_format: str = "svg") -> bytes:
@@ -25,7 +29,9 @@ def as_image(kind: str, description: Mapping[str, Any], file_format: str = "svg"
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Data has no positive|No contour levels")
         figure = Figure(figsize=(5.4, 3.6) if kind == "chart" else (7.4, 4.8), layout="constrained")
-        axes = figure.add_subplot(xlabel=description["x_label"], ylabel=description["y_label"])
+        axes = figure.add_subplot(
+            xlabel=_label(description["x_label"]), ylabel=_label(description["y_label"])
+        )
         (_draw_chart if kind == "chart" else _draw_map)(axes, description)
         image = io.BytesIO()
         figure.savefig(
@@ -36,7 +42,7 @@ def as_image(kind: str, description: Mapping[str, Any], file_format: str = "svg"
 
 def _draw_chart(axes: Axes, chart: Mapping[str, Any]) -> None:
     subjects: list[str] = []
-    handles = []
+    handles: list[Any] = []
     for series in chart["series"]:
         # "probe, logged" takes the colour of "probe".
         subject = series["label"].split(",")[0]
@@ -75,22 +81,13 @@ def _draw_chart(axes: Axes, chart: Mapping[str, Any]) -> None:
 def _draw_map(axes: Axes, drawn: Mapping[str, Any]) -> None:
     x, y, z = (_numbers(drawn[key]) for key in "xyz")
     unit = np.column_stack([x / np.ptp(x), y / np.ptp(y)])
-    known = z > 0
     if np.linalg.matrix_rank(unit - unit[0]) == 2:
-        triangles = tri.Triangulation(*unit.T).triangles
-        shaded = tri.Triangulation(x, y, triangles, mask=~known[triangles].all(axis=1))
-        if len(shaded.get_masked_triangles()) and np.ptp(z[known]):
-            levels = np.geomspace(z[known].min(), z[known].max(), 25)
-            filled = axes.tricontourf(
-                shaded, np.where(known, z, levels[0]), levels, norm=LogNorm(), cmap="viridis_r"
-            )
-            bar = axes.figure.colorbar(
-                filled, ax=axes, label=drawn["z_label"], ticks=[float(f"{v:.2g}") for v in levels[1::4]]
-            )
-            bar.minorticks_off()
-            bar.formatter = ticker.FuncFormatter(_tick)
-        if drawn["slack"] is not None:
-            _draw_limits(axes, tri.Triangulation(x, y, triangles), _numbers(drawn["slack"]))
+        slacks = np.zeros((len(x), 0)) if drawn["slack"] is None else _numbers(drawn["slack"])
+        mesh, columns = _smoothed(unit, np.column_stack([np.log(np.where(z > 0, z, np.nan)), slacks]))
+        mesh = tri.Triangulation(mesh.x * np.ptp(x), mesh.y * np.ptp(y), mesh.triangles)
+        _shade(axes, mesh, np.exp(columns[:, 0]), drawn["z_label"])
+        if slacks.size:
+            _draw_limits(axes, mesh, columns[:, 1:])
     axes.plot(
         *np.transpose(drawn["solved"]),
         "o",
@@ -128,6 +125,28 @@ def _draw_map(axes: Axes, drawn: Mapping[str, Any]) -> None:
     axes.figure.legend(loc="outside upper center", ncols=4, frameon=False)
 
 
+def _smoothed(unit: Floats, columns: Floats) -> tuple[tri.Triangulation, Floats]:
+    """Triangles over the points. A few whole rows are refined by a spline, so that no diagonal shows."""
+    mesh = tri.Triangulation(*unit.T)
+    if len(unit) > _LABELLED_POINTS or np.isnan(columns).any():
+        return mesh, columns
+    fine = tri.UniformTriRefiner(mesh).refine_triangulation(subdiv=3)
+    return fine, RBFInterpolator(unit, columns, kernel="cubic")(np.column_stack([fine.x, fine.y]))
+
+
+def _shade(axes: Axes, mesh: tri.Triangulation, z: Floats, label: str) -> None:
+    known = np.isfinite(z)
+    hidden = ~known[mesh.triangles].all(axis=1)
+    if hidden.all() or np.ptp(z[known]) < 1e-9 * z[known].max():
+        return
+    levels = np.geomspace(z[known].min(), z[known].max(), 25)
+    shaded = tri.Triangulation(mesh.x, mesh.y, mesh.triangles, hidden)
+    filled = axes.tricontourf(shaded, np.where(known, z, levels[0]), levels, norm=LogNorm(), cmap="viridis_r")
+    bar = axes.figure.colorbar(filled, ax=axes, label=label, ticks=[float(f"{v:.2g}") for v in levels[1::4]])
+    bar.minorticks_off()
+    bar.formatter = ticker.FuncFormatter(_tick)
+
+
 def _draw_limits(axes: Axes, mesh: tri.Triangulation, slacks: Floats) -> None:
     """Each limit is drawn alone, since the least of several is not linear between the points."""
     for slack in slacks.T:
@@ -139,6 +158,12 @@ def _draw_limits(axes: Axes, mesh: tri.Triangulation, slacks: Floats) -> None:
         if slack.min() < 0 < slack.max():
             axes.tricontour(mesh, slack, [0], colors="black", linewidths=1.4)
     axes.fill([], [], facecolor="white", edgecolor="0.45", hatch="///", label="outside the limits")
+
+
+def _label(text: str) -> str:
+    """A study's key as words with its unit: heating.time_s is "heating time (s)"."""
+    key = re.fullmatch(rf"([\w.]+?)_({'|'.join(_UNITS)})", text)
+    return f"{re.sub('[._]', ' ', key[1]).capitalize()} ({_UNITS[key[2]]})" if key else text
 
 
 def _plain_ticks(axis: Any, is_log: bool) -> None:

@@ -36,7 +36,7 @@ def publish(
     texts = dict(files)
     if sheet:
         texts["run-sheet.html"] = report_page(out, sheet.values, _explained(f"Run sheet: {title}", sheet))
-    record = _explained(title, outcome) | {
+    record: dict[str, Any] = _explained(title, outcome) | {
         "command": command,
         "kind": study.spec.kind,
         "study": {"file": study.path.name, "text": study.text, "overrides": study.overrides},

@@ -12,7 +12,8 @@ from tmf.errors import InputError, SolveError
 
 NO_GL = (
     "The fields could not be drawn, most likely for want of an OpenGL library. On Debian or Ubuntu: "
-    "apt install libegl1 libgl1 libgl1-mesa-dri (or libosmesa6). On Fedora: dnf install mesa-libEGL mesa-dri-drivers."
+    "apt install libegl1 libgl1 libgl1-mesa-dri (or libosmesa6). On Fedora: dnf install mesa-libEGL "
+    "mesa-dri-drivers."
 )
 _SUFFIXES = {False: (".png", ".jpg", ".jpeg"), True: (".gif", ".mp4")}
 

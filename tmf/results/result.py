@@ -78,7 +78,8 @@ class Result(Mapping[str, Any]):
     def _fields(self) -> dict[str, Any]:
         if "fields" not in self._record:
             raise InputError(
-                f"{self._path}: has no fields to show. They come with a specimen's run, sweep, optimize or scatter."
+                f"{self._path}: has no fields to show. They come with a specimen's run, sweep, optimize or "
+                "scatter."
             )
         return dict(self._record["fields"])
 

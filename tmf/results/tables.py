@@ -39,7 +39,7 @@ def as_csv(title: str, values: Mapping[str, Any]) -> bytes:
             row["best"] = case == values["best"]
     headings = list(dict.fromkeys(heading for row in rows for heading in row))
     text = io.StringIO()
-    table = [headings, *([row.get(heading) for heading in headings] for row in rows)]
+    table: list[list[Any]] = [headings, *([row.get(heading) for heading in headings] for row in rows)]
     csv.writer(text).writerows([_inert(cell) for cell in row] for row in table)
     return text.getvalue().encode("utf-8-sig")  # without the mark, Excel misreads °C
 

@@ -1,6 +1,9 @@
 """The PyVista scene: the whole body cut open, a field on it, its marks, and the controls."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 import pyvista as pv
@@ -14,12 +17,12 @@ from tmf.results.grids import Mirrored, checked_time
 @dataclass(frozen=True)
 class Look:
     label: str
-    colours: str
+    colours: Literal["plasma", "viridis", "viridis_r", "coolwarm"]
     scale: float = 1.0
 
 
 LOOKS = {
-    "temperature_C": Look("Temperature (°C)", "inferno"),
+    "temperature_C": Look("Temperature (°C)", "plasma"),
     "von_mises_MPa": Look("Von Mises stress (MPa)", "viridis"),
     **{
         f"stress_{ij}_MPa": Look(f"Stress {ij} (MPa)", "coolwarm")
@@ -30,7 +33,7 @@ LOOKS = {
     "life_cycles": Look("Initiation life (log10 cycles)", "viridis_r"),
 }
 _LIFE_DECADES = 3  # shown above the shortest life; longer lives take the last colour
-_LINES = {"wetted": ("water line", "deepskyblue"), "heated": ("heated band", "limegreen")}
+_LINES = {"wetted": ("water line", "#00b4e6"), "heated": ("heated band", "#22b022")}
 
 
 class Viewer:
@@ -59,13 +62,18 @@ class Viewer:
         # A window in the near half shows the bore around the hot spot; the ends stay whole.
         self._reach = 1.1 * float(np.ptp(grid.points @ self._up))
         in_window = (offsets @ self._facing > 0) & (
-            np.abs((offsets + centre - self._hot_spot) @ self._along) < 1.3 * self._reach
+            np.abs((offsets + centre - self._hot_spot) @ self._along) < 0.8 * self._reach
         )
         self._skin = _skin(grid.extract_cells(~in_window))
         self._lines = self._outlines(_skin(grid), np.unique(self._skin["node"]))
         self._shown = self._skin.copy()
         plotter.set_background("white")
-        self._add_marks()
+        edges = self._skin.extract_feature_edges(70, False, False, manifold_edges=False)
+        plotter.add_mesh(edges, color="black", line_width=1.5, lighting=False)
+        self._lines.append(edges)
+        if self._lines[1:]:
+            plotter.add_legend(bcolor="white", size=(0.15, 0.09), loc="upper left", face="line")
+        plotter.add_axes(color="black", viewport=(0.85, 0, 1, 0.2))
         self.choose(field)
         self.aim()
 
@@ -81,12 +89,13 @@ class Viewer:
         self.seek(self.time)
         for title in list(self.plotter.scalar_bars.keys()):
             self.plotter.remove_scalar_bar(title, render=False)
-        bar = {
-            "title": look.label,
+        bar: Any = {
+            "title": f"{look.label}\n",
             "color": "black",
             "fmt": "%.3g",
             "position_x": 0.3,
-            "position_y": 0.03,
+            "position_y": 0.02,
+            "height": 0.12,
             "width": 0.4,
             "title_font_size": 18,
             "label_font_size": 16,
@@ -98,8 +107,8 @@ class Viewer:
             cmap=look.colours,
             clim=(low, max(high, low + 1e-6)),
             nan_color="lightgrey",
-            ambient=0.55,
-            diffuse=0.5,
+            ambient=0.6,
+            diffuse=0.45,
             scalar_bar_args=bar,
             reset_camera=False,
         )
@@ -111,6 +120,8 @@ class Viewer:
         moved = self._whole.grid.points + self.warp * self._whole.values("displacement_mm", time)
         for part in (self._shown, *self._lines):
             part.points = moved[part["node"]]
+        self._mark("probes", self.fields.marks["probes"], moved, "white", -0.1)
+        self._mark("hot spot", {"hot spot": self._hot_spot}, moved, "red", 0.03)
         phase = "heating" if time <= self.fields.marks["heating_s"] * (1 + 1e-9) else "cooling"
         caption = "over the whole cycle" if self.field in self.fields.steady else f"{time:.1f} s, {phase}"
         caption += f"; displacements x {self.warp:g}" if self.warp else ""
@@ -122,12 +133,12 @@ class Viewer:
         focus = (
             centre + ((self._hot_spot - centre) @ self._along) * self._along - 0.08 * self._reach * self._up
         )
-        eye = focus + self._reach * (3.3 * self._facing + 0.75 * self._up + 0.9 * self._along)
+        eye = focus + self._reach * (3.1 * self._facing + 0.55 * self._up + 1.1 * self._along)
         self.plotter.camera_position = [tuple(eye), tuple(focus), tuple(self._up)]
         self.plotter.reset_camera_clipping_range()
 
     def add_controls(self) -> None:
-        """A slider for time, and a button for each field. The arrow keys step through both."""
+        """A slider for time, and a button for each field."""
         plotter, names, period = self.plotter, list(LOOKS), float(self.fields.times[-1])
         self.slider = plotter.add_slider_widget(
             self.seek,
@@ -142,18 +153,19 @@ class Viewer:
             style="modern",
             title_height=0.022,
         )
-        self.buttons = {
-            name: plotter.add_radio_button_widget(
-                lambda name=name: self.choose(name),
+        self.buttons = {}
+        for row, name in enumerate(reversed(names)):
+            height = 10 + 24 * row
+            self.buttons[name] = plotter.add_radio_button_widget(
+                partial(self.choose, name),
                 "field",
                 name == self.field,
-                LOOKS[name].label,
-                (10, 10 + 30 * (len(names) - 1 - row)),
+                position=(10, height),
                 size=20,
                 border_size=2,
             )
-            for row, name in enumerate(names)
-        }
+            text = plotter.add_text(f" {LOOKS[name].label} ", (36, height), font_size=8, color="black")
+            text.prop.background_color, text.prop.background_opacity = "white", 0.85
 
     def _scaled(self, values: Floats) -> Floats:
         return np.log10(values) if self.field == "life_cycles" else values * LOOKS[self.field].scale
@@ -173,24 +185,36 @@ class Viewer:
                 self.plotter.add_mesh(edges, color=colour, line_width=3, label=label, lighting=False)
         return outlines
 
-    def _add_marks(self) -> None:
-        plotter, probes = self.plotter, self.fields.marks["probes"]
-        style = {
-            "always_visible": True,
-            "font_size": 15,
-            "render_points_as_spheres": True,
-            "shape_color": "white",
-            "shape_opacity": 0.85,
-            "text_color": "black",
-        }
-        if probes:
-            plotter.add_point_labels(
-                np.array(list(probes.values())), list(probes), point_color="white", point_size=11, **style
-            )
-        plotter.add_point_labels([self._hot_spot], ["hot spot"], point_color="red", point_size=15, **style)
-        if self._lines:
-            plotter.add_legend(bcolor="white", size=(0.14, 0.08), loc="upper left", face="line")
-        plotter.add_axes(color="black", viewport=(0.85, 0, 1, 0.2))
+    def _mark(self, name: str, places: Mapping[str, Any], moved: Floats, colour: str, rise: float) -> None:
+        """Named points, which move with their nearest nodes. `rise` sets their labels above or below."""
+        if not places:
+            return
+        grid = self._whole.grid
+        nearest = [grid.find_closest_point(place) for place in places.values()]
+        points = np.array(list(places.values())) + moved[nearest] - grid.points[nearest]
+        dots = pv.PolyData(points)
+        self.plotter.add_mesh(
+            dots,
+            name=name,
+            color=colour,
+            point_size=14,
+            render_points_as_spheres=True,
+            ambient=0.6,
+            reset_camera=False,
+        )
+        aside = self._reach * (0.05 * self._along + rise * self._up)
+        self.plotter.add_point_labels(
+            points + aside,
+            list(places),
+            name=f"{name} text",
+            font_size=16,
+            text_color="black",
+            shape_color="white",
+            shape_opacity=0.8,
+            show_points=False,
+            always_visible=True,
+            reset_camera=False,
+        )
 
 
 def _skin(grid: pv.DataSet) -> pv.PolyData:

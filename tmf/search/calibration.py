@@ -131,7 +131,8 @@ def calibrate(study: Study, evaluate: Evaluate, out: Path) -> Findings:
         as_json(values),
         f"The fit meets the measurements within {rms:.1f} °C rms. The calibrated study is {name}.",
         [
-            f"Each thermocouple is taken to be good to {accuracy:g} °C, and one probe's log to hold at most {_INDEPENDENT} independent readings.",
+            f"Each thermocouple is taken to be good to {accuracy:g} °C, and one probe's log to hold at most "
+            f"{_INDEPENDENT} independent readings.",
             "Standard errors hold only if the model and the keys that were not fitted are right.",
         ],
         [
@@ -202,8 +203,8 @@ def _warnings(
         yield "The fit did not converge. Start nearer the answer, or fit fewer keys."
     if misfit > 3:
         yield (
-            f"The residuals are {misfit:.0f} times the thermocouples' accuracy. Check the schedule, the units and "
-            "the probes' places, or fit more keys."
+            f"The residuals are {misfit:.0f} times the thermocouples' accuracy. Check the schedule, the "
+            "units and the probes' places, or fit more keys."
         )
     for each in parameters:
         if (
@@ -218,8 +219,9 @@ def _warnings(
             yield f"The data cannot tell {first} from {second} (correlation {correlation:+.2f})."
     if len({probe for each in measured if each.times is not None for probe in each.readings}) < 2:
         yield (
-            "Peaks or one thermocouple do not fix the quench: a probe a little nearer the water line with a much "
-            "higher film coefficient fits about as well, and life depends strongly on it. Log two probes, one on the wetted wall."
+            "Peaks or one thermocouple do not fix the quench: a probe a little nearer the water line with "
+            "a much higher film coefficient fits about as well, and life depends strongly on it. Log two "
+            "probes, one on the wetted wall."
         )
     yield from dict.fromkeys(note for each in measured for note in each.notes)
 

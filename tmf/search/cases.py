@@ -165,8 +165,8 @@ def gathered_warnings(cases: Sequence[Case], already: Sequence[str]) -> list[str
             sorts.setdefault(sort_of(text), []).append((case, text))
     known = set(map(sort_of, already))
     return [
-        f"At {described(found[0][0]['overrides'])}{f' (and {len(found) - 1} more)' if found[1:] else ''}: {found[0][1]}"
-        for sort, found in sorts.items()
+        f"At {described(case['overrides'])}{f' (and {len(others)} more)' if others else ''}: {text}"
+        for sort, ((case, text), *others) in sorts.items()
         if sort not in known
     ]
 

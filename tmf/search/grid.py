@@ -52,7 +52,10 @@ def sweep(study: Study, evaluate: Evaluate) -> Findings:
     if best:
         verdict = f"The best of {len(cases)} cases is {shared.described(best['overrides'])}."
     elif featured and not shared.is_feasible(featured):
-        verdict = f"No case is best, since none both keeps within the limits and ends. The nearest miss is {shared.described(featured['overrides'])}."
+        verdict = (
+            f"No case is best, since none both keeps within the limits and ends. The nearest miss is "
+            f"{shared.described(featured['overrides'])}."
+        )
     else:
         verdict = "No case is best: " + (
             "the crack never reaches its target." if featured else "all of them failed."
@@ -75,7 +78,8 @@ def sweep(study: Study, evaluate: Evaluate) -> Findings:
 def _overview(
     study: Study, cases: Sequence[Case], best: Case | None, headline: Headline
 ) -> tuple[list[Map], list[Chart]]:
-    """A map over two numeric keys, or a curve over one. Where other keys vary too, each point is their best."""
+    """A map over two numeric keys, or a curve over one. Where other keys vary too, each point is their
+    best."""
     columns = {
         key: [case["overrides"][key] for case in cases] for key in (cases[0]["overrides"] if cases else {})
     }

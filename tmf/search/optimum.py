@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -71,8 +70,7 @@ def optimize(study: Study, evaluate: Evaluate) -> Findings:
         f"saving_{result}": saving,
         "binding_limit": binding,
         f"ten_degrees_{result}": gain,
-        # The study's own setting and the anchor's each take one more.
-        "evaluations": len(cases) + 1 + _anchor_is_apart(study, own),
+        "evaluations": _analyses_used(cases, own),
         "heat_solves": len(trials.slacks.keys() | trials.failed.keys()),
         "cases": cases,
         "warnings": warnings,
@@ -102,10 +100,10 @@ def _binding_limit(trials: Trials) -> tuple[str | None, float]:
     return (name, abs(within - eased)) if within != eased else (None, 0.0)
 
 
-def _anchor_is_apart(study: Study, own: Case) -> bool:
-    anchor: dict[str, Any] = study.inputs().get("anchor", {})
-    same = all(own.get(key) == anchor.get(key) for key in ("heating_s", "cooling_s"))
-    return bool(anchor and (anchor["rig"] or study.overrides or not same))
+def _analyses_used(cases: list[Case], own: Case) -> int:
+    """The study's own setting takes one more, and so does the anchor unless it is among the others."""
+    anchors = [case["anchor"] for case in (*cases, own) if "anchor" in case]
+    return len(cases) + 1 + bool(anchors and not any(anchor["by_construction"] for anchor in anchors))
 
 
 def _search_warnings(trials: Trials, point: Point | None, converged: bool) -> list[str]:

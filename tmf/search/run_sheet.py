@@ -52,9 +52,10 @@ def run_sheet(study: Study, nominal: Mapping[str, Any], cases: Sequence[Case]) -
     cycle_hours = (nominal["heating_s"] + nominal["cooling_s"]) / HOUR
 
     answer = (
-        f"Heat for {nominal['heating_s']:g} s and cool for {nominal['cooling_s']:g} s. Stop and inspect at {first:,} cycles "
-        f"({first * cycle_hours:,.0f} h), then every {interval:,} cycles ({interval * cycle_hours:,.0f} h) until a crack is "
-        "found. From then on, run no more than the last table allows before the next look."
+        f"Heat for {nominal['heating_s']:g} s and cool for {nominal['cooling_s']:g} s. Stop and inspect at "
+        f"{first:,} cycles ({first * cycle_hours:,.0f} h), then every {interval:,} cycles "
+        f"({interval * cycle_hours:,.0f} h) until a crack is found. From then on, run no more than the last "
+        "table allows before the next look."
     )
     flat = flattened(inputs)
     settings = [[key, f"{flat[key]:g}"] for key in _SETTINGS if key in flat]
@@ -88,12 +89,14 @@ def run_sheet(study: Study, nominal: Mapping[str, Any], cases: Sequence[Case]) -
         "run_at_most_cycles": remaining[0],
     }
     assumptions = [
-        f"Inspection can find a crack {depths[0]:g} mm deep. Each stop is set by the fastest tenth of the samples, so one crack in ten may be further on.",
+        f"Inspection can find a crack {depths[0]:g} mm deep. Each stop is set by the fastest tenth of the "
+        "samples, so one crack in ten may be further on.",
         *(
             []
             if "anchor" in nominal
             else [
-                "Lives are not anchored to a measured crack and may be several times too long. Inspect much earlier on a first test."
+                "Lives are not anchored to a measured crack and may be several times too long. Inspect "
+                "much earlier on a first test."
             ]
         ),
     ]

@@ -63,7 +63,10 @@ def scatter(study: Study, evaluate: Evaluate) -> Findings:
         ("never" if math.isinf(value) else f"{value:,.0f}" if value > 100 else f"{value:.3g}")
         for value in spread
     ]
-    answer = f"{label}: {words[1]} at the median, {words[0]} at 10 % and {words[2]} at 90 %, from {len(solved)} samples."
+    answer = (
+        f"{label}: {words[1]} at the median, {words[0]} at 10 % and {words[2]} at 90 %, from "
+        f"{len(solved)} samples."
+    )
     if nominal.values.get("limits"):
         answer += f" The chance of breaking a limit is {breaking:.0%}."
     if leader:
@@ -90,7 +93,8 @@ def scatter(study: Study, evaluate: Evaluate) -> Findings:
         values=as_json(values),
         answer=answer,
         assumptions=[
-            "The band holds only the scatter that [scatter] lists, with its keys independent; the model's own error is not in it."
+            "The band holds only the scatter that [scatter] lists, with its keys independent; the model's "
+            "own error is not in it."
             + (" Anchor factors are those of the unscattered study." if "anchor" in nominal.values else ""),
             *nominal.assumptions,
         ],

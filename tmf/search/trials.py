@@ -135,7 +135,8 @@ class Trials:
         return self.space.snapped(chosen)
 
     def _polls(self) -> list[Point]:
-        best, points = self.best(), []
+        best = self.best()
+        points: list[Point] = []
         if best is None:
             return []
         for key, at in enumerate(self.space.unit([best])[0]):

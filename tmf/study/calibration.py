@@ -35,7 +35,7 @@ class CalibrationLog(LogSource):
     cooling_s: Duration | None = None
     """The schedule of the log, if not the study's."""
     start: Literal["cold", "periodic"] | None = None
-    """Whether the log begins with a cold pipe, or anywhere in settled cycles. Left out: judged from the log."""
+    """Whether it begins with a cold pipe, or anywhere in settled cycles. Left out: judged from the log."""
     from_s: Annotated[float, Field(ge=0)] = 0.0
     """Readings before this time in the log are left out."""
     until_s: Positive | None = None
@@ -57,7 +57,7 @@ class Calibrate(Section):
     logs: list[CalibrationLog] = Field(default_factory=list)
     """Thermocouple logs."""
     accuracy_C: Positive = 2.0
-    """The standard error of a thermocouple. Uncertainties rest on it, or on the residuals if they are larger."""
+    """A thermocouple's standard error. Uncertainties rest on it, or on the residuals if they are larger."""
 
     @model_validator(mode="after")
     def _has_measurements(self) -> Self:

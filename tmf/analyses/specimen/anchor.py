@@ -1,6 +1,6 @@
 """Anchoring: one factor on initiation life and one on growth life, from cracks measured on the rig."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,7 @@ class Factors:
     initiation: float | None
     growth: float | None
     warnings: tuple[str, ...] = ()
+    by_construction: bool = False  # the case is the one that was measured
 
 
 def anchor_study(study: Study) -> Study | None:
@@ -32,7 +33,10 @@ def anchor_study(study: Study) -> Study | None:
     if not anchor:
         return None
     model = {key: value for key, value in study.overrides.items() if key.split(".")[0] in _MODEL_SECTIONS}
-    then = {
+    then: dict[str, object] = {
+        "probes": {},
+        "limits": {},
+        "calibrate": None,
         "heating.time_s": anchor.heating_s,
         "cooling.time_s": anchor.cooling_s,
         "crack.target_depth_mm": max(seen.depth_mm for seen in anchor.observed),
@@ -54,7 +58,9 @@ def anchor_factors(study: Study, store: Store) -> Factors | None:
             "At the anchor's schedule the model never grows the measured crack, so lives are unanchored."
         )
         return Factors(None, None, (unreached,))
-    return fitted_factors(initiation, np.interp(depths, crack["depth"], crack["cycles"]), cycles)
+    growth = np.asarray(np.interp(depths, crack["depth"], crack["cycles"]))
+    is_own_case = INITIATION.key(measured) == INITIATION.key(study)
+    return replace(fitted_factors(initiation, growth, cycles), by_construction=is_own_case)
 
 
 def fitted_factors(initiation: float, growth: Floats, observed: Floats) -> Factors:
@@ -62,7 +68,7 @@ def fitted_factors(initiation: float, growth: Floats, observed: Floats) -> Facto
     terms = np.column_stack([np.full(len(growth), initiation), growth]) / observed[:, None]
     factors, _, rank, _ = np.linalg.lstsq(terms, np.ones(len(terms)), rcond=1e-9)
     if rank == 2 and factors.min() > 0:
-        return Factors(*map(float, factors))
+        return Factors(float(factors[0]), float(factors[1]))
     common = float(terms.sum() / np.sum(terms.sum(axis=1) ** 2))
     if not growth.any():
         return Factors(

@@ -28,28 +28,38 @@ _LIFE_MODELS = {
     "brown-miller": "Brown-Miller on the plane of the largest shear",
     "nureg-6909": "the NUREG/CR-6909 mean curve, whose failure is a crack of about 3 mm",
 }
+_GROWTH_LAWS = {"paris": "Paris's law", "walker": "Walker's law", "asme-xi": "the ASME XI law in air"}
 
 
 def assumptions_of(solution: Solution) -> list[str]:
     spec, crack = solution.spec, solution.spec.crack
     ends = "locked where the cold load puts them" if spec.load.control == "displacement" else "free to move"
-    anchoring = (
-        "Lives are scaled to the cracks measured at the anchor's schedule. That schedule agrees by construction, "
-        "which is not validation."
-        if solution.is_anchored
-        else "Lives are not anchored to a measured crack. For the published rig the default model's initiation "
-        "life is several times too long, so compare schedules by it and do not plan rig time on it."
-    )
     return [
-        anchoring,
+        _anchoring(solution),
         "Heating is uniform in its band, and the quench has one film coefficient: no boiling curve.",
         f"The ends stay plane and parallel, and are {ends}.",
         "Small strains and kinematic hardening; no creep, oxidation or cyclic hardening.",
         f"Initiation of a {crack.initial_depth_mm:g} mm crack: {_LIFE_MODELS[spec.initiation.model]}.",
-        f"Growth: {spec.growth.law} law on the whole {spec.growth.range} range in the uncracked wall, for one "
-        f"semi-elliptical crack with a starting depth of {crack.aspect_ratio:g} times its half length.",
+        f"Growth: {_GROWTH_LAWS[spec.growth.law]} on the whole {spec.growth.range} range in the uncracked "
+        f"wall, for one semi-elliptical crack whose depth starts at {crack.aspect_ratio:g} times its half "
+        "length.",
         *spec.material.assumed,
     ]
+
+
+def _anchoring(solution: Solution) -> str:
+    anchor, (initiation, growth) = solution.spec.anchor, solution.scales()
+    if not (anchor and solution.is_anchored):
+        return (
+            "Lives are not anchored to a measured crack. For the published rig the default model's "
+            "initiation life is about ten times too long, so compare schedules by it, and do not plan rig "
+            "time on it."
+        )
+    return (
+        f"Anchoring multiplies initiation life by {initiation:.3g} and growth life by {growth:.3g}, to meet "
+        f"the cracks measured at {anchor.heating_s:g} s / {anchor.cooling_s:g} s. That schedule agrees by "
+        "construction, which is not validation."
+    )
 
 
 def warnings_on(solution: Solution) -> list[str]:
@@ -62,33 +72,41 @@ def _life(solution: Solution) -> Iterator[str]:
     cycles, peak = solution.spot["cycles"][solution.node], solution.spot["path_temperature"][:, 0].max()
     if np.isinf(cycles):
         amplitude = solution.spot["amplitude"][solution.node]
-        yield f"No crack starts: the largest strain amplitude, {100 * amplitude:.3f} %, does no fatigue damage."
+        yield (
+            f"No crack starts: the largest strain amplitude, {100 * amplitude:.3f} %, does no fatigue damage."
+        )
         return
     if crack["end"] == "arrest":
         yield f"The crack stops at {crack['depth'][-1] / MM:.2f} mm, where ΔK is below the threshold or nil."
     if crack["end"] == "breakthrough":
         wall = solution.spot["path"][-1] / MM
-        yield f"The crack breaks through the {wall:.2f} mm wall before its target depth; the hours are to that leak."
+        yield (
+            f"The crack breaks through the {wall:.2f} mm wall before its target depth; the hours are to "
+            f"that leak."
+        )
     if cycles < 100:
         yield "The initiation life is under 100 cycles, outside the range of strain-life curves."
     if solution.node not in body.wetted:
         yield "The crack starts away from the quenched surface: see the hot spot's place."
     on_mirror = [axis in body.mirrors for axis in range(3)]
     if spec.mesh and ((body.held[solution.node] & ~np.array(on_mirror)).any() or solution.node in body.end):
-        yield "The hot spot is on a support, where the strain depends on the mesh. Move the support further away."
+        yield (
+            "The hot spot is on a support, where the strain depends on the mesh. Move the support "
+            "further away."
+        )
     if spec.initiation.model == "nureg-6909":
         wet = spec.initiation.water_factor and solution.node in body.wetted
         if peak > (WATER_FACTOR_HOTTEST if wet else NUREG_HOTTEST):
             yield (
-                f"The hot spot reaches {peak:.0f} °C. NUREG/CR-6909's air curve holds to {NUREG_HOTTEST:.0f} °C "
-                f"and its water factor to {WATER_FACTOR_HOTTEST:.0f} °C."
+                f"The hot spot reaches {peak:.0f} °C. NUREG/CR-6909's air curve holds to "
+                f"{NUREG_HOTTEST:.0f} °C and its water factor to {WATER_FACTOR_HOTTEST:.0f} °C."
             )
     yield from _small_scale_yielding(solution)
     yield from crack["warnings"].tolist()
 
 
 def _small_scale_yielding(solution: Solution) -> Iterator[str]:
-    """Irwin's plane-strain cyclic plastic zone, (ΔK / 2 yield)² / 3π, should be under a tenth of the depth."""
+    """The cyclic plastic zone, (ΔK / 2 yield)² / 3π, should be under a tenth of the crack's depth."""
     crack = solution.crack
     strength = float(
         solution.spec.material.mechanical().yield_stress(solution.spot["path_temperature"][:, 0]).mean()
@@ -100,7 +118,9 @@ def _small_scale_yielding(solution: Solution) -> Iterator[str]:
             if solution.spec.growth.range == "strain"
             else 'The stress-based ΔK then understates growth; try growth.range = "strain".'
         )
-        yield f"Small-scale yielding fails: the cyclic plastic zone is {share:.0%} of the crack's depth. {cure}"
+        yield (
+            f"Small-scale yielding fails: the cyclic plastic zone is {share:.0%} of the crack's depth. {cure}"
+        )
 
 
 def _response(solution: Solution) -> Iterator[str]:
@@ -142,4 +162,7 @@ def _tables(solution: Solution) -> Iterator[str]:
         if low < span[0] - _TABLE_GRACE or high > span[-1] + _TABLE_GRACE
     ]
     if left:
-        yield f"The wall spans {low:.0f} to {high:.0f} °C and leaves the tables of {', '.join(left)}; end values are used."
+        yield (
+            f"The wall spans {low:.0f} to {high:.0f} °C and leaves the tables of {', '.join(left)}; end "
+            f"values are used."
+        )

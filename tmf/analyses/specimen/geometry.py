@@ -1,6 +1,7 @@
 """From a study to its body and probes. Cases that share a mesh share one copy of it."""
 
 from functools import lru_cache
+from pathlib import Path
 from typing import cast
 
 import numpy as np
@@ -21,6 +22,8 @@ MAX_PIPE_CELLS = 70_000  # about the 300,000 nodes allowed in a mesh file
 _PROBE_TOLERANCE = 0.1 * MM  # cells only approximate a curved surface
 
 _PIPE_ROLES = MeshFile.model_construct(
+    file=Path(),
+    length_unit="m",
     heated=["band"],
     wetted=["wetted"],
     exposed=["outside"],

@@ -64,7 +64,7 @@ def _solve(study: Study, store: Store) -> Arrays:
 def _pseudo_stress(
     material: MechanicalProperties, strain: Floats, stress: Floats, temperature: Floats
 ) -> Floats:
-    """The stress that the mechanical strain would carry if the wall stayed elastic: stress + 2 G plastic strain.
+    """What the mechanical strain would carry in an elastic wall: stress + 2 G plastic strain.
 
     G is taken at the cycle's mean temperature, so that a steady plastic offset adds nothing to the range.
     """

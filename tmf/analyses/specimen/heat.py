@@ -12,7 +12,7 @@ from tmf.analyses.stage import Stage
 from tmf.arrays import Floats
 from tmf.fem.elements import face_rule, volume_rule
 from tmf.fem.heat import Exchange, HeatLoad, HeatSolver, ThermalBody
-from tmf.fem.heat_cycle import Phase, graded_steps, thermal_cycle
+from tmf.fem.heat_cycle import Phase, graded_steps, response_times, thermal_cycle
 from tmf.store import Arrays, Store
 from tmf.study.study import Study
 
@@ -22,24 +22,20 @@ _HEATING_STEPS, _COOLING_STEPS = 9, 13
 
 def phases_of(study: Study) -> list[Phase]:
     """Heating, then cooling, each with steps graded to how fast the wall answers the switch."""
-    spec, material = spec_of(study), spec_of(study).material.thermal()
-    conductivity = float(material.conductivity(spec.cooling.water_C))
-    diffusivity = conductivity / (material.density * float(material.specific_heat(spec.cooling.water_C)))
-    wall_time = _typical_wall(body_of(study)) ** 2 / diffusivity
-    # A strong quench chills the skin in the time (k / h)² / diffusivity, long before the wall follows.
-    quench_time = 1 / (25 / wall_time + diffusivity * (spec.cooling.film_W_m2K / conductivity) ** 2)
+    spec = spec_of(study)
     refinement = spec.solver.density * spec.solver.step_refinement
 
     air = Exchange(_EXPOSED, spec.ambient.temperature_C, spec.ambient.film_W_m2K, spec.ambient.emissivity)
     water = Exchange(_WETTED, spec.cooling.water_C, spec.cooling.film_W_m2K)
+    heating, cooling = response_times(spec.material.thermal(), _typical_wall(body_of(study)), water)
     return [
         Phase(
             HeatLoad(spec.heating.power_density_MW_m3 * 1e6, (air,)),
-            graded_steps(spec.heating.time_s, wall_time / 4, _HEATING_STEPS, refinement),
+            graded_steps(spec.heating.time_s, heating, _HEATING_STEPS, refinement),
         ),
         Phase(
             HeatLoad(0.0, (air, water)),
-            graded_steps(spec.cooling.time_s, max(quench_time, 1e-3 * wall_time), _COOLING_STEPS, refinement),
+            graded_steps(spec.cooling.time_s, cooling, _COOLING_STEPS, refinement),
         ),
     ]
 

@@ -1,6 +1,6 @@
 """The temperatures that [calibrate] lists, read from the study and its files."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -9,12 +9,13 @@ import numpy as np
 from tmf.analyses.specimen.geometry import spec_of
 from tmf.arrays import Floats
 from tmf.errors import InputError, suggestion
-from tmf.study.calibration import CalibrationLog, Peak
+from tmf.study.calibration import CalibrationLog, Peak, PeakTable
 from tmf.study.logs import Log, read_log
 from tmf.study.study import Study
 from tmf.study.tables import read_table
 
 _MOST_READINGS = 3000  # a longer log is thinned evenly
+_ALIKE = 15.0  # °C within which a first reading is cold, and two peaks are those of settled cycles
 
 
 @dataclass(frozen=True)
@@ -44,75 +45,66 @@ def measurements(study: Study) -> list[Measurement]:
     spec = spec_of(study)
     if not spec.calibrate:
         return []
-    peaks = [("calibrate.peaks", peak) for peak in spec.calibrate.peaks]
-    notes: list[str] = []
-    if source := spec.calibrate.peak_table:
-        columns = ("heating_s", "cooling_s", "peak_C")
-        table = read_table(source.file, source, columns)
-        notes += table.notes
-        probes = [source.probe] * len(table.lines) if source.probe else table.texts("probe")
-        for row, (probe, *numbers) in enumerate(
-            zip(probes, *(table.numbers(c) for c in columns), strict=True)
-        ):
-            if min(numbers[:2]) <= 0:
-                raise table.fault(row, columns[int(np.argmin(numbers[:2]))], "must be positive.")
-            peaks.append(
-                (
-                    "calibrate.peak_table",
-                    Peak.model_construct(probe=probe, **dict(zip(columns, map(float, numbers), strict=True))),
-                )
-            )
-    found = []
-    for key, peak in peaks:
-        if peak.probe not in spec.probes:
-            raise study.fault(key, f"'{peak.probe}' is not a probe. {suggestion(peak.probe, spec.probes)}")
-        found.append(
-            Measurement("peak", *_schedule(study, peak), {peak.probe: np.array([peak.peak_C])}, notes=notes)
-        )
+    found = [
+        Measurement("peak", *_schedule(study, peak), {peak.probe: np.array([peak.peak_C])})
+        for peak in spec.calibrate.peaks
+    ]
+    found += _tabulated(spec.calibrate.peak_table) if spec.calibrate.peak_table else []
+    for probe in (probe for each in found for probe in each.readings if probe not in spec.probes):
+        raise study.fault("calibrate", f"'{probe}' is not a probe. {suggestion(probe, spec.probes)}")
     return found + [_logged(study, source) for source in spec.calibrate.logs]
 
 
 def _schedule(study: Study, measured: Peak | CalibrationLog) -> tuple[float, float]:
-    """A measurement without a schedule was made at the file's, whichever schedule is being tried now."""
-    if not (measured.heating_s and measured.cooling_s):
-        study = study.with_only({})
     spec = spec_of(study)
     return measured.heating_s or spec.heating.time_s, measured.cooling_s or spec.cooling.time_s
 
 
+def _tabulated(source: PeakTable) -> list[Measurement]:
+    columns = ("heating_s", "cooling_s", "peak_C")
+    table = read_table(source.file, source, columns)
+    numbers = np.column_stack([table.numbers(column) for column in columns])
+    for row, column in np.argwhere(numbers[:, :2] <= 0):
+        raise table.fault(row, columns[column], "must be a positive time.")
+    probes = [source.probe] * len(numbers) if source.probe else table.texts("probe")
+    return [
+        Measurement(source.file.name, heating, cooling, {probe: np.array([peak])}, notes=list(table.notes))
+        for probe, (heating, cooling, peak) in zip(probes, numbers.tolist(), strict=True)
+    ]
+
+
 def _logged(study: Study, source: CalibrationLog) -> Measurement:
-    spec, (heating, cooling) = spec_of(study), _schedule(study, source)
+    spec, name, schedule = spec_of(study), source.file.name, _schedule(study, source)
     log = _read(source, tuple(spec.probes), source.file.stat().st_mtime_ns)
     kept = np.flatnonzero((log.times >= source.from_s) & (log.times <= (source.until_s or np.inf)))
-    kept = kept[np.unique(np.linspace(0, len(kept) - 1, min(len(kept), _MOST_READINGS)).astype(int))]
+    kept = kept[np.linspace(0, len(kept) - 1, min(len(kept), _MOST_READINGS)).round().astype(int)]
     times, readings = log.times[kept], {probe: values[kept] for probe, values in log.temperatures.items()}
     for probe, values in readings.items():
         if np.isfinite(values).sum() < 5:
             raise InputError(f"{source.file}: {probe} has fewer than 5 readings. Check from_s and until_s.")
 
-    period, notes = heating + cooling, list(log.notes)
-    first = max(values[np.isfinite(values)][0] for values in readings.values())
-    is_cold = bool(first < spec.ambient.temperature_C + 15)
-    unsettled = np.ptp(times) > 2 * period and any(
-        abs(
-            np.nanmax(v[times < times[0] + period], initial=-np.inf)
-            - np.nanmax(v[times > times[-1] - period], initial=-np.inf)
-        )
-        > 15
-        for v in readings.values()
-    )
-    from_cold = (
-        source.start == "cold" if source.start else is_cold and (unsettled or np.ptp(times) <= 2 * period)
-    )
+    notes = list(log.notes)
+    drift = _peak_drift(times, readings.values(), sum(schedule))
+    from_cold = source.start == "cold"
     if not source.start:
+        first = max(values[np.isfinite(values)][0] for values in readings.values())
+        from_cold = bool(first < spec.ambient.temperature_C + _ALIKE and not drift < _ALIKE)
+        notes += [
+            f"{name} is taken to begin with a cold pipe; its key `start` can say otherwise."
+        ] * from_cold
+    if drift > _ALIKE and not from_cold:
         notes.append(
-            f"{source.file.name} is taken to begin {'with a cold pipe' if from_cold else 'in settled cycles'}."
+            f"The peaks in {name} drift by {drift:.0f} °C. Keep only settled cycles, with from_s and until_s."
         )
-    if unsettled and not from_cold:
-        notes.append(
-            f"The first and last peaks of {source.file.name} differ. Keep only settled cycles, with from_s and until_s."
-        )
-    return Measurement(source.file.name, heating, cooling, readings, times, bool(from_cold), notes)
+    return Measurement(name, *schedule, readings, times, from_cold, notes)
+
+
+def _peak_drift(times: Floats, histories: Iterable[Floats], period: float) -> float:
+    """The most that a peak differs between the first and the last cycle; NaN for a log too short to tell."""
+    if np.ptp(times) < 2 * period:
+        return np.nan
+    first, last = times <= times[0] + period, times >= times[-1] - period
+    return float(np.fmax.reduce([abs(np.fmax.reduce(v[first]) - np.fmax.reduce(v[last])) for v in histories]))
 
 
 @lru_cache(maxsize=8)

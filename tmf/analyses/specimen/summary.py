@@ -20,6 +20,8 @@ def answer(solution: Solution, values: dict[str, Any]) -> str:
         crack = f"a {target:g} mm crack" if solution.crack["end"] == "target" else "a leak"
         plain = values.get("unanchored", values)["hours"]
         basis = f"anchored; {plain:,.0f} h unanchored" if solution.is_anchored else "unanchored"
+        if solution.factors and solution.factors.by_construction:
+            basis = f"as measured, since this is the anchor's own case; {plain:,.0f} h unanchored"
         life = f"With {schedule}, {crack} takes {hours:,.0f} h, or {cycles:,.0f} cycles ({basis})."
     if not values["limits"]:
         return life
@@ -28,7 +30,10 @@ def answer(solution: Solution, values: dict[str, Any]) -> str:
     state = "feasible" if values["feasible"] else "not feasible"
     if side == "inside" and not values["feasible"]:
         state += " with the safety margin"
-    return f"{life} It is {state}: {abs(nearest['margin_C']):.1f} °C {side} {nearest['limit']} = {nearest['limit_C']:g}."
+    return (
+        f"{life} It is {state}: {abs(nearest['margin_C']):.1f} °C {side} {nearest['limit']} = "
+        f"{nearest['limit_C']:g}."
+    )
 
 
 def listings(solution: Solution, values: dict[str, Any]) -> list[Listing]:

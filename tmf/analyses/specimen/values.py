@@ -34,7 +34,11 @@ def result_values(solution: Solution, margins: list[Margin]) -> dict[str, Any]:
     }
     if factors := solution.factors:
         values["unanchored"] = solution.lives(anchored=False)
-        values["anchor"] = {"initiation_factor": factors.initiation, "growth_factor": factors.growth}
+        values["anchor"] = {
+            "initiation_factor": factors.initiation,
+            "growth_factor": factors.growth,
+            "by_construction": factors.by_construction,
+        }
     return values | {"warnings": warnings_on(solution)}
 
 

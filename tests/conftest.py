@@ -1,0 +1,47 @@
+import os
+
+os.environ["DO_NOT_TRACK"] = "1"
+os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ.pop("PREFECT_API_URL", None)
+
+import pytest
+from hypothesis import settings
+
+from helpers import COARSE, STUDY
+from tmf.search.cases import attempt
+from tmf.store import Store
+from tmf.study.study import load_study
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_prefect_home(tmp_path_factory):
+    os.environ["PREFECT_HOME"] = str(tmp_path_factory.mktemp("prefect"))
+
+
+@pytest.fixture(scope="session")
+def store(tmp_path_factory):
+    """Shared by all tests and their processes, so that no case is solved twice."""
+    base = tmp_path_factory.getbasetemp()
+    return Store((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "store")
+
+
+@pytest.fixture(scope="session")
+def evaluate(store):
+    """What the flows give a search, without Prefect."""
+    return lambda job, studies, count, after=(): [
+        attempt(lambda each=each: job(each, store)) for each in studies
+    ]
+
+
+@pytest.fixture(scope="session")
+def paper():
+    return load_study(STUDY)
+
+
+@pytest.fixture(scope="session")
+def coarse(paper):
+    return paper.vary(COARSE)

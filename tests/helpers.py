@@ -1,0 +1,29 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+STUDY = ROOT / "studies" / "stratified-pipe.toml"
+COARSE = {"solver.resolution": "coarse", "solver.mesh_refinement": 0.75}
+TMF = [sys.executable, "-m", "tmf"]
+
+
+def settings(overrides):
+    return [f"--set={key}={value}" for key, value in overrides.items()]
+
+
+def tmf_command(*arguments, **options):
+    """The command in a process of its own."""
+    done = subprocess.run(
+        [*TMF, *map(str, arguments)], capture_output=True, text=True, timeout=500, **options
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def lacking(what):
+    """CI installs all that the tests need, so there a lack is a failure."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
