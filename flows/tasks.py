@@ -6,14 +6,13 @@ from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from prefect import Task, task
 from prefect.cache_policies import NO_CACHE
 from prefect.context import FlowRunContext
 from prefect.futures import PrefectFuture
 from prefect.task_runners import ThreadPoolTaskRunner
-from prefect.utilities.annotations import quote
 
 from tmf import progress
 from tmf.analyses.stage import Stage
@@ -40,21 +39,24 @@ def _stage_task(name: str) -> Task[..., None]:
     return solve_stage
 
 
+class _Case(Generic[T]):
+    """A task's work. Not a dataclass, which Prefect and Dask would search through and take apart."""
+
+    def __init__(
+        self, job: Callable[[Study, Store], T], study: Study, stages: Sequence[Stage], owner: "Evaluator"
+    ) -> None:
+        self.job, self.study, self.stages, self.owner = job, study, stages, owner
+
+
 @task(name="case", task_run_name="{name}", **_OPTIONS)
-def _case(
-    name: str,
-    job: Callable[[Study, Store], T],
-    study: Study,
-    store: Store,
-    stages: Sequence[Stage],
-    owner: str,
-) -> T:
-    for stage in stages:
-        if owner in _abandoned:
+def _solve_case(name: str, case: _Case[T]) -> T:
+    store = case.owner.store
+    for stage in case.stages:
+        if case.owner.name in _abandoned:
             raise SolveError("The run was interrupted.")
-        if not stage.is_stored(study, store):
-            _stage_task(stage.name)(partial(stage, study, store))
-    return job(study, store)
+        if not stage.is_stored(case.study, store):
+            _stage_task(stage.name)(partial(stage, case.study, store))
+    return case.job(case.study, store)
 
 
 @dataclass(frozen=True)
@@ -83,9 +85,7 @@ class Evaluator:
         try:
             for study in studies:
                 name = described({**study.overrides, **study.draws}) or "as written"
-                running.append(
-                    _case.submit(name, _opaque(job), _opaque(study), self.store, _opaque(after), self.name)
-                )
+                running.append(_solve_case.submit(name, _Case(job, study, after, self)))
                 if len(running) >= room:
                     collect()
             while running:
@@ -94,11 +94,6 @@ class Evaluator:
             _abandoned.add(self.name)
             raise
         return results
-
-
-def _opaque(parameter: Any) -> Any:
-    """Keeps Prefect from searching through, and copying, all that a parameter holds."""
-    return quote(parameter)
 
 
 def cores() -> int:

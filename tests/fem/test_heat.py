@@ -24,7 +24,9 @@ def test_third_order_in_space_and_second_in_time():
 def test_a_quench_follows_the_closed_form_without_ringing(film):
     computed, exact = cases.quenched_surface(film)
     assert (np.diff(computed) < 0).all()
-    assert np.abs(computed - exact).max() < 0.02 * 480
+    # The exact curve starts as the root of time, which no first step resolves; the second has forgotten it.
+    assert exact[2] < computed[1] < exact[0]
+    assert np.abs(computed - exact)[2:].max() < 1
 
 
 def test_the_periodic_cycle_loses_the_heat_that_it_gains():

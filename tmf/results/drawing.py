@@ -34,18 +34,22 @@ def _write(fields: Fields, view: Mapping[str, Any]) -> None:
     frames = []
     for time in np.linspace(0, fields.times[-1], _FRAMES, endpoint=False) if view["movie"] else [viewer.time]:
         viewer.seek(float(time))
+        plotter.render()
         frames.append(np.asarray(plotter.screenshot()))
     plotter.close()
     if not np.ptp(frames[0]):
         raise SolveError(NO_GL)
     with replacing(Path(view["file"])) as path:
-        first, *rest = map(Image.fromarray, frames)
         if path.suffix.lower() == ".mp4":
             _write_video(path, frames)
-        elif rest:
+        elif view["movie"]:
+            # The default palette spends its colours on the large cold areas, and loses the hottest.
+            first, *rest = (
+                Image.fromarray(frame).quantize(method=Image.Quantize.MAXCOVERAGE) for frame in frames
+            )
             first.save(path, save_all=True, append_images=rest, duration=1000 // _FRAMES_A_SECOND, loop=0)
         else:
-            first.save(path)
+            Image.fromarray(frames[0]).save(path)
 
 
 def _write_video(path: Path, frames: list[Any]) -> None:

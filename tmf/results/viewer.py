@@ -65,14 +65,16 @@ class Viewer:
             np.abs((offsets + centre - self._hot_spot) @ self._along) < 0.8 * self._reach
         )
         self._skin = _skin(grid.extract_cells(~in_window))
-        self._lines = self._outlines(_skin(grid), np.unique(self._skin["node"]))
         self._shown = self._skin.copy()
         plotter.set_background("white")
-        edges = self._skin.extract_feature_edges(70, False, False, manifold_edges=False)
-        plotter.add_mesh(edges, color="black", line_width=1.5, lighting=False)
-        self._lines.append(edges)
-        if self._lines[1:]:
+        grid.cell_data["kept"] = ~in_window
+        outside = _skin(grid)
+        self._lines = self._outlines(outside, np.unique(self._skin["node"]))
+        if self._lines:
             plotter.add_legend(bcolor="white", size=(0.15, 0.09), loc="upper left", face="line")
+        if (rim := _rim(outside.extract_cells(outside["kept"].astype(bool)))).n_cells:
+            plotter.add_mesh(rim, color="black", line_width=1.5, lighting=False)
+            self._lines.append(rim)
         plotter.add_axes(color="black", viewport=(0.85, 0, 1, 0.2))
         self.choose(field)
         self.aim()
@@ -125,7 +127,7 @@ class Viewer:
         phase = "heating" if time <= self.fields.marks["heating_s"] * (1 + 1e-9) else "cooling"
         caption = "over the whole cycle" if self.field in self.fields.steady else f"{time:.1f} s, {phase}"
         caption += f"; displacements x {self.warp:g}" if self.warp else ""
-        self.plotter.add_text(caption, "upper_right", font_size=11, color="black", name="caption")
+        self.plotter.add_text(caption, position="upper_right", font_size=11, color="black", name="caption")
 
     def aim(self) -> None:
         """Look into the bore, at the hot spot's cross-section."""
@@ -143,10 +145,10 @@ class Viewer:
         self.slider = plotter.add_slider_widget(
             self.seek,
             (0, period),
-            self.time,
-            "Time (s)",
-            (0.3, 0.92),
-            (0.7, 0.92),
+            value=self.time,
+            title="Time (s)",
+            pointa=(0.3, 0.92),
+            pointb=(0.7, 0.92),
             color="black",
             interaction_event="always",
             fmt="%.1f",
@@ -159,12 +161,14 @@ class Viewer:
             self.buttons[name] = plotter.add_radio_button_widget(
                 partial(self.choose, name),
                 "field",
-                name == self.field,
+                value=name == self.field,
                 position=(10, height),
                 size=20,
                 border_size=2,
             )
-            text = plotter.add_text(f" {LOOKS[name].label} ", (36, height), font_size=8, color="black")
+            text = plotter.add_text(
+                f" {LOOKS[name].label} ", position=(36, height), font_size=8, color="black"
+            )
             text.prop.background_color, text.prop.background_opacity = "white", 0.85
 
     def _scaled(self, values: Floats) -> Floats:
@@ -174,10 +178,7 @@ class Viewer:
         """The edges of the wetted surface and of the heated band, where they are not cut away."""
         outlines = []
         for name, (label, colour) in _LINES.items():
-            patch = skin.remove_points(self._whole.values(name, 0)[skin["node"]] < 0.5)[0]
-            edges = patch.extract_feature_edges(
-                feature_edges=False, manifold_edges=False, non_manifold_edges=False
-            )
+            edges = _rim(skin.remove_points(self._whole.values(name, 0)[skin["node"]] < 0.5)[0])
             if edges.n_cells:
                 edges = edges.extract_points(np.isin(edges["node"], visible), adjacent_cells=False)
             if edges.n_cells:
@@ -215,6 +216,10 @@ class Viewer:
             always_visible=True,
             reset_camera=False,
         )
+
+
+def _rim(patch: pv.DataSet) -> pv.DataSet:
+    return patch.extract_feature_edges(feature_edges=False, manifold_edges=False, non_manifold_edges=False)
 
 
 def _skin(grid: pv.DataSet) -> pv.PolyData:

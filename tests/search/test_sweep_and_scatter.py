@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+
+from helpers import ROOT
+from tmf import analyses
+from tmf.analyses.specimen import STRESS
+from tmf.search import grid, sampling
+from tmf.study.study import load_study
+
+
+def test_a_table_of_rows_is_multiplied_by_the_lists(coarse, tmp_path):
+    (tmp_path / "rows.csv").write_text("heating.time_s;load.control\n55,5;force\n60;displacement\n")
+    planned = grid.plan(
+        coarse.vary({"sweep": {"table": tmp_path / "rows.csv", "cooling": {"time_s": [20, 30]}}})
+    )
+    assert [tuple(case.values()) for case in planned] == [
+        (55.5, "force", 20),
+        (55.5, "force", 30),
+        (60, "displacement", 20),
+        (60, "displacement", 30),
+    ]
+
+
+def test_a_failing_case_is_reported_and_the_others_finish(coarse, evaluate):
+    found = grid.sweep(
+        coarse.vary({"sweep": {"heating.power_density_MW_m3": [900, 31.39, 0]}}), evaluate
+    ).outcome
+    failed, good, cold = found.values["cases"]
+    assert "would melt" in failed["error"] and cold["hours"] is None
+    assert found.values["best"] is good and found.values["failed"] == 1
+    assert "1 of 3 cases failed" in found.answer
+
+
+def test_scatter_of_the_paris_constant_has_its_closed_form(coarse, evaluate, store, monkeypatch):
+    spread = {
+        "samples": 100,
+        "material.paris.coefficient": {"distribution": "lognormal", "log_sd": 0.4},
+        "crack.aspect_ratio": {"distribution": "uniform", "min": 0.499, "max": 0.501},
+    }
+    study = coarse.vary({"scatter": spread})
+    analyses.analyse(study, store)
+    monkeypatch.setitem(vars(STRESS), "solve", None)  # no sample may solve it again
+    found = sampling.scatter(study, evaluate)
+    values, growth = found.outcome.values, 6000 * np.exp(0.4 * 1.2816 * np.array([-1, 0, 1]))
+    assert list(values["hours"].values()) == pytest.approx((10000 + growth) * 90 / 3600, rel=0.01)
+    assert (values["most_important"], values["chance_of_breaking_limit"]) == ("material.paris.coefficient", 0)
+
+    sheet = values["run_sheet"]
+    assert sheet["run_at_most_cycles"][0] == pytest.approx(growth[0], rel=0.02)
+    assert sheet["first_stop_cycles"] + sheet["interval_cycles"] < sheet["cycles"]["p10"][-1]
+    assert "Stop and inspect" in found.sheet.answer
+
+
+def test_the_chance_of_breaking_a_limit(coarse, evaluate, store):
+    peak = analyses.analyse(coarse.vary({"heating.power_density_MW_m3": 32}), store).values["limits"][0][
+        "peak_C"
+    ]
+    spread = {"samples": 10, "heating.power_density_MW_m3": {"distribution": "uniform", "min": 29, "max": 39}}
+    study = coarse.vary({"scatter": spread, "limits.inner_mid": {"peak_max_C": peak}})
+    assert sampling.scatter(study, evaluate).outcome.values["chance_of_breaking_limit"] == pytest.approx(0.7)
+
+
+def test_the_seed_fixes_the_samples(paper):
+    assert sampling.plan(paper) == sampling.plan(paper) != sampling.plan(paper.vary({"scatter.seed": 2}))
+
+
+def test_a_negative_key_scatters_within_its_cut_off(paper):
+    draws = sampling.plan(
+        paper.vary({"scatter": {"load.axial_kN": {"distribution": "lognormal", "log_sd": 1, "min": -25}}})
+    )
+    assert all(-25 <= draw["load.axial_kN"] < 0 for draw in draws)
+
+
+@pytest.mark.parametrize("name", ["boiler-header", "weld-creep-fatigue", "degraded-vessel", "rotor-flaws"])
+def test_the_other_kinds_sweep_and_scatter(name, evaluate):
+    study = load_study(ROOT / "studies" / f"{name}.toml", {"scatter.samples": 10})
+    headline = analyses.headline(study.spec.kind)
+    swept = grid.sweep(study, evaluate).outcome.values
+    assert swept["failed"] == 0 and swept["best"] in swept["cases"]
+    assert len({case[headline.result] for case in swept["cases"]}) > 1
+    spread = sampling.scatter(study, evaluate).outcome.values[headline.result]
+    assert spread["p10"] < spread["p50"] < spread["p90"]

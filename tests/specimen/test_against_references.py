@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+from scipy.stats import spearmanr
+
+from benchmarks.fit_chaboche import CYCLIC_CURVES
+from benchmarks.validation import pipe_cases as cases
+from tmf.study.keys import value_at
+
+
+@pytest.mark.parametrize("name", cases.CALCULIX, ids="AB")
+def test_calculix(name, store):
+    changes, expected = cases.CALCULIX[name]
+    found = cases.solved(store, changes)
+    for key, value in expected.items():
+        allowed = 3 if key.endswith("_C") else value * (0.08 if key.endswith("_MPa") else 0.05)
+        assert value_at(found, key) == pytest.approx(value, abs=allowed), key
+
+
+def test_the_hot_spot_is_on_the_bore_just_below_the_water_line(store):
+    spot = cases.solved(store)["hot_spot"]
+    assert (spot["depth_mm"], spot["axial_mm"]) == (0, 0)
+    assert spot["angle_deg"] == pytest.approx(102.6, abs=4)  # CalculiX; the water line is at 113.6
+
+
+def test_table_4(store):
+    results = cases.schedules(store)
+    misses, hours = cases.temperature_misses(results), np.array([each["hours"] for each in results])
+    assert np.sqrt(np.mean(misses**2)) < 6 and np.abs(misses).max() < 10
+    assert spearmanr(hours, cases.PAPER[:, 2]).statistic >= 0.9
+    assert np.abs(np.log2(hours / cases.PAPER[:, 2]))[cases.FEASIBLE_ROWS].max() < 1
+    best = min((each for each in results if each["feasible"]), key=lambda each: each["hours"])
+    assert (best["heating_s"], best["cooling_s"]) == (60, 20)
+
+
+def test_standard_resolution_is_enough(store):
+    standard, fine = cases.solved(store), cases.solved(store, {"solver.resolution": "fine"})
+    assert fine["nodes"] > 2 * standard["nodes"]
+    assert standard["hot_spot"]["strain_amplitude"] == pytest.approx(
+        fine["hot_spot"]["strain_amplitude"], rel=0.03
+    )
+    assert standard["unanchored"]["hours"] == pytest.approx(fine["unanchored"]["hours"], rel=0.1)
+
+
+def test_the_exported_pipe_gives_the_built_in_result(store):
+    read, built_in = cases.from_mesh(store, "plain-pipe")
+    for key in (
+        "hours",
+        "growth_cycles",
+        "hot_spot.strain_amplitude",
+        "hot_spot.angle_deg",
+        "probes.inner_mid.peak_C",
+    ):
+        assert value_at(read, key) == pytest.approx(value_at(built_in, key), rel=0.01)
+
+
+def test_tetrahedra_agree_with_bricks(store):
+    read, built_in = cases.from_mesh(store, "tetra-pipe")
+    assert read["hot_spot"]["strain_amplitude"] == pytest.approx(
+        built_in["hot_spot"]["strain_amplitude"], rel=0.08
+    )
+
+
+def test_the_grooved_pipe_cracks_at_the_groove(store):
+    grooved, plain = cases.from_mesh(store, "grooved-pipe")
+    spot = grooved["hot_spot"]
+    assert (np.hypot(spot["x_mm"], spot["y_mm"]), spot["z_mm"]) == pytest.approx((37.8, 7), abs=0.01)
+    assert grooved["hours"] < plain["hours"] / 3
+
+
+@pytest.mark.parametrize("temperature", CYCLIC_CURVES)
+def test_the_chaboche_fit_follows_the_cyclic_curves(temperature):
+    material = cases.pipe({"material.base": "304-chaboche"}).spec.material.mechanical()
+    strength, exponent = CYCLIC_CURVES[temperature]
+    plastic = np.array([2e-4, 2e-3, 1e-2])
+    back = sum(
+        t.modulus(temperature) / t.recall(temperature) * np.tanh(t.recall(temperature) * plastic)
+        for t in material.back_stresses
+    )
+    assert material.yield_stress(temperature) + back == pytest.approx(strength * plastic**exponent, rel=0.02)
