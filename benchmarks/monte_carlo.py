@@ -1,4 +1,4 @@
-"""Time 100,000 Monte Carlo lives of the degraded vessel's crack: `python benchmarks/monte_carlo.py`."""
+"""Time 100,000 Monte Carlo lives of the degraded vessel's crack: python -m benchmarks.monte_carlo."""
 
 import sys
 import time

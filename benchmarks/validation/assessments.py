@@ -4,10 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.validation import paper_cases as cases
+from benchmarks.validation.claim import Claim
 from tmf.fracture.creep import zone_constant
-
-from . import paper_cases as cases
-from .claim import Claim
 
 _TESTS = "tests/assessments/test_paper_cases.py::test_"
 

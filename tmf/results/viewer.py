@@ -178,7 +178,8 @@ class Viewer:
         """The edges of the wetted surface and of the heated band, where they are not cut away."""
         outlines = []
         for name, (label, colour) in _LINES.items():
-            edges = _rim(skin.remove_points(self._whole.values(name, 0)[skin["node"]] < 0.5)[0])
+            inside = self._whole.values(name, 0)[skin["node"]] > 0.5
+            edges = _rim(skin.extract_points(inside, adjacent_cells=False))
             if edges.n_cells:
                 edges = edges.extract_points(np.isin(edges["node"], visible), adjacent_cells=False)
             if edges.n_cells:

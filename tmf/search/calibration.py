@@ -140,7 +140,7 @@ def calibrate(study: Study, evaluate: Evaluate, out: Path) -> Findings:
                 "Fitted",
                 ["Key", "Value", "Standard error", "Start"],
                 [
-                    [key, f"{each['value']:g}", f"{each['standard_error']:.2g}", f"{each['start']:g}"]
+                    [key, f"{each['value']:g}", float(f"{each['standard_error']:.2g}"), f"{each['start']:g}"]
                     for key, each in values["parameters"].items()
                 ],
             ),

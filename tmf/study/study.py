@@ -43,7 +43,8 @@ class Study:
 
     def inputs(self) -> dict[str, Any]:
         """Every key with its value as JSON, defaults and the material's properties included."""
-        return self.spec.model_dump(mode="json", exclude_none=True)
+        dump = self.spec.model_dump(mode="json", exclude_none=True)
+        return {key: dump[key] for key in (*self.data, *dump) if key in dump}  # in the file's order
 
     def number(self, key: str, section: str) -> float:
         """The present value of a numeric key that `section` wants to vary."""
