@@ -16,7 +16,7 @@ MODULUS, EXPANSION, BORE, OUTSIDE = 2e5, 1e-5, 0.05, 0.1
 
 # Time (s): axial stress (MPa) and 1000 × shear strain. A and C are code_aster's at 1 s steps; B is an
 # independent integrator's at 0.1 s.
-HSNV125 = {
+HSNV125: dict[str, tuple[float, dict[float, tuple[float, float]]]] = {
     "A": (1.0, {421: (-469.04, 14.761), 447: (351.29, 14.849), 481: (-180.28, 17.542)}),
     "B": (
         0.1,

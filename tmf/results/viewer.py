@@ -174,14 +174,16 @@ class Viewer:
     def _scaled(self, values: Floats) -> Floats:
         return np.log10(values) if self.field == "life_cycles" else values * LOOKS[self.field].scale
 
-    def _outlines(self, skin: pv.PolyData, visible: Floats) -> list[pv.PolyData]:
+    def _outlines(self, skin: pv.PolyData, visible: Floats) -> list[pv.DataSet]:
         """The edges of the wetted surface and of the heated band, where they are not cut away."""
         outlines = []
         for name, (label, colour) in _LINES.items():
             inside = self._whole.values(name, 0)[skin["node"]] > 0.5
-            edges = _rim(skin.extract_points(inside, adjacent_cells=False))
+            edges = _rim(skin.extract_points(np.flatnonzero(inside), adjacent_cells=False))
             if edges.n_cells:
-                edges = edges.extract_points(np.isin(edges["node"], visible), adjacent_cells=False)
+                edges = edges.extract_points(
+                    np.flatnonzero(np.isin(edges["node"], visible)), adjacent_cells=False
+                )
             if edges.n_cells:
                 outlines.append(edges)
                 self.plotter.add_mesh(edges, color=colour, line_width=3, label=label, lighting=False)

@@ -58,7 +58,7 @@ def _anchoring(solution: Solution) -> str:
     return (
         f"Anchoring multiplies initiation life by {initiation:.3g} and growth life by {growth:.3g}, to meet "
         f"the cracks measured at {anchor.heating_s:g} s / {anchor.cooling_s:g} s. That schedule agrees by "
-        "construction, which is not validation."
+        "construction, which is not validation; the further a case is from it, the less sure its hours."
     )
 
 
@@ -127,8 +127,8 @@ def _response(solution: Solution) -> Iterator[str]:
     stress = solution.stress
     if stress["regime"] == "ratcheting":
         yield (
-            f"The wall ratchets by {100 * stress['drift']:.2g} % of strain a cycle. It may distort before it "
-            "cracks, and the lives leave that damage out."
+            f"After {stress['cycles']} cycles the wall still ratchets by {100 * stress['drift']:.2g} % of "
+            "strain a cycle. It may distort before it cracks, and the lives leave that damage out."
         )
     if not stress["settled"]:
         cure = "Raise solver.stress_cycles" + (

@@ -1,0 +1,54 @@
+"""Runs each page's `sh` and `python` blocks, in order, in an empty folder.
+
+Blocks marked `bash` install things or start servers; .ci/run and test_flows.py do those.
+"""
+
+import os
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import tmf
+from docs.write_reference import page as reference_page
+from helpers import ROOT
+
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_examples_and_links(name, tmp_path):
+    text = PAGES[name].read_text(encoding="utf-8")
+    for target in re.findall(r"\]\(([^)#]+)[^)]*\)", text):
+        assert (PAGES[name].parent / target).exists(), target
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    for language, code in re.findall(r"^```(\w*)\n(.*?)^```", text, re.M | re.S):
+        assert language in ("sh", "python", "toml", "bash")
+        if language == "toml":
+            assert tomllib.loads(code)
+        elif language != "bash":
+            command = ["sh", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
+            done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+            assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
+
+
+def test_the_reference_is_that_of_the_schema():
+    assert PAGES["reference.md"].read_text(encoding="utf-8") == reference_page(), (
+        "run docs/write_reference.py"
+    )
+
+
+def test_the_validation_page_names_real_tests():
+    named = re.findall(r"`([\w/]+\.py)::(\w+)`", PAGES["validation.md"].read_text(encoding="utf-8"))
+    assert len(named) > 30
+    for file, test in named:
+        assert f"def {test}(" in (ROOT / "tests" / file).read_text(encoding="utf-8")
+
+
+def test_the_public_api_is_documented():
+    text = PAGES["commands.md"].read_text(encoding="utf-8")
+    for name in tmf.__all__:
+        assert getattr(tmf, name).__doc__ and f"`{name}`" in text
