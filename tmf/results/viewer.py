@@ -179,11 +179,9 @@ class Viewer:
         outlines = []
         for name, (label, colour) in _LINES.items():
             inside = self._whole.values(name, 0)[skin["node"]] > 0.5
-            edges = _rim(skin.extract_points(np.flatnonzero(inside), adjacent_cells=False))
+            edges = _rim(skin.extract_points(inside.tolist(), adjacent_cells=False))
             if edges.n_cells:
-                edges = edges.extract_points(
-                    np.flatnonzero(np.isin(edges["node"], visible)), adjacent_cells=False
-                )
+                edges = edges.extract_points(np.isin(edges["node"], visible).tolist(), adjacent_cells=False)
             if edges.n_cells:
                 outlines.append(edges)
                 self.plotter.add_mesh(edges, color=colour, line_width=3, label=label, lighting=False)

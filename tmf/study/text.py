@@ -144,7 +144,7 @@ def _likeliest_code_page(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
     words = b"\n".join(line for line in data.splitlines() if not line.isascii())[:65536]
-    for code_page in ("gb18030", "cp932", "big5", "cp1251"):
+    for code_page in (KOREAN, "gb18030", "cp932", "big5", "cp1251"):
         with suppress(UnicodeError):
             if re.search("[℃℉]|°[CF\u0421]", data.decode(code_page)):
                 return code_page
