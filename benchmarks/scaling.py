@@ -48,7 +48,8 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         write_log(pipe(), folder / "log.csv")
-        log = f"[{{ file = '{folder / 'log.csv'}', columns = {{ inner_mid = 'TC1', outer_top = 'TC2' }} }}]"
+        keys = "heating_s = 60, cooling_s = 30, columns = { inner_mid = 'TC1', outer_top = 'TC2' }"
+        log = f"[{{ file = '{folder / 'log.csv'}', {keys} }}]"
         calibration = {
             "calibrate": f"{{ fit = {list(TRUTH)}, logs = {log} }}",
             "heating.power_density_MW_m3": 20,

@@ -5,19 +5,19 @@ import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
-from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 from tmf import progress
 from tmf.errors import InputError, SolveError
 from tmf.flows.server import EmbeddedServer
+from tmf.results.result import Result
 
 _embedded_server = cache(EmbeddedServer)
 
 
-def run_flow(name: str, parameters: dict[str, Any], workers: int | None, scheduler: str | None) -> Path:
-    """Run one of `tmf.flows.searches`, on threads or else on Dask, and give the path of its result."""
+def run_flow(name: str, parameters: dict[str, Any], workers: int | None, scheduler: str | None) -> Result:
+    """Run one of `tmf.flows.searches`, on threads or else on Dask."""
     if workers is not None and scheduler:
         raise InputError("--workers and --scheduler cannot be used together. Keep one of them.")
     if workers is not None and not 1 <= workers <= 1024:
@@ -33,7 +33,7 @@ def run_flow(name: str, parameters: dict[str, Any], workers: int | None, schedul
         if workers or scheduler:
             flow = flow.with_options(task_runner=stack.enter_context(_dask_runner(workers, scheduler)))
         stack.enter_context(_connected())
-        return Path(flow(**parameters))
+        return flow(**parameters)
 
 
 @contextmanager

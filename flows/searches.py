@@ -1,6 +1,6 @@
 """The flows `sweep`, `optimize`, `calibrate` and `scatter`.
 
-Each takes the path of a study, writes its result into the output folder and returns that file's path.
+Each takes the path of a study, writes its result into the output folder and returns it.
 Their parameters are plain data, so they can be served to a Prefect server and started from its UI.
 """
 
@@ -11,6 +11,7 @@ from prefect.task_runners import ThreadPoolTaskRunner
 
 from tmf.flows.tasks import Evaluator, cores
 from tmf.job import Job
+from tmf.results.result import Result
 
 Overrides = dict[str, Any] | None
 
@@ -18,7 +19,9 @@ _OPTIONS: dict[str, Any] = {"task_runner": ThreadPoolTaskRunner(max_workers=core
 
 
 @flow(name="tmf-sweep", **_OPTIONS)
-def sweep(study: str, overrides: Overrides = None, out: str | None = None, store: str | None = None) -> str:
+def sweep(
+    study: str, overrides: Overrides = None, out: str | None = None, store: str | None = None
+) -> Result:
     """Run the cases in the study's [sweep]."""
     return _carry_out(Job.prepare("sweep", study, overrides, out, store))
 
@@ -26,7 +29,7 @@ def sweep(study: str, overrides: Overrides = None, out: str | None = None, store
 @flow(name="tmf-optimize", **_OPTIONS)
 def optimize(
     study: str, overrides: Overrides = None, out: str | None = None, store: str | None = None
-) -> str:
+) -> Result:
     """Find the best setting within the study's [optimize] and [limits]."""
     return _carry_out(Job.prepare("optimize", study, overrides, out, store))
 
@@ -34,16 +37,18 @@ def optimize(
 @flow(name="tmf-calibrate", **_OPTIONS)
 def calibrate(
     study: str, overrides: Overrides = None, out: str | None = None, store: str | None = None
-) -> str:
+) -> Result:
     """Fit the keys in the study's [calibrate] to its measurements."""
     return _carry_out(Job.prepare("calibrate", study, overrides, out, store))
 
 
 @flow(name="tmf-scatter", **_OPTIONS)
-def scatter(study: str, overrides: Overrides = None, out: str | None = None, store: str | None = None) -> str:
+def scatter(
+    study: str, overrides: Overrides = None, out: str | None = None, store: str | None = None
+) -> Result:
     """Sample the distributions in the study's [scatter]."""
     return _carry_out(Job.prepare("scatter", study, overrides, out, store))
 
 
-def _carry_out(job: Job) -> str:
-    return str(job.carry_out(Evaluator(job.store)))
+def _carry_out(job: Job) -> Result:
+    return job.carry_out(Evaluator(job.store))

@@ -29,7 +29,7 @@ def run(
     study: Path | str, overrides: Overrides = None, *, out: Folder = None, store: Folder = None
 ) -> Result:
     """One analysis of the study, without Prefect."""
-    return open_result(job.Job.prepare("run", study, overrides, out, store).carry_out())
+    return job.Job.prepare("run", study, overrides, out, store).carry_out()
 
 
 def sweep(
@@ -93,4 +93,4 @@ def _through_prefect(checked: job.Job, workers: int | None, scheduler: str | Non
         "out": str(checked.out),
         "store": str(checked.store.folder),
     }
-    return open_result(run_flow(checked.command, parameters, workers, scheduler))
+    return run_flow(checked.command, parameters, workers, scheduler)

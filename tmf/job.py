@@ -14,6 +14,7 @@ from tmf import analyses, progress
 from tmf.analyses.outcome import Outcome
 from tmf.files import writing
 from tmf.results.publishing import publish
+from tmf.results.result import Result
 from tmf.search.cases import Evaluate, Findings
 from tmf.store import Store
 from tmf.study.study import Study, load_study
@@ -49,8 +50,8 @@ class Job:
                 tempfile.TemporaryFile(dir=each).close()
         return cls(command, study, folder, Store(stored))
 
-    def carry_out(self, evaluate: Evaluate | None = None) -> Path:
-        """Gives the path of the stored result. A search needs `evaluate`."""
+    def carry_out(self, evaluate: Evaluate | None = None) -> Result:
+        """Solve and publish. A search needs `evaluate`."""
         import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be limited)
 
         # The cores go to the cases; BLAS threads on these small matrices only get in their way.

@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks.validation import assessments, pipe_cases
 from benchmarks.validation.claim import Claim
 from benchmarks.validation.pipe_claims import solver_claims, specimen_claims
-from tmf.results.tables import cell_text
+from tmf.analyses.outcome import cell_text
 from tmf.store import Store
 from tmf.study.specimen import LifeModel
 

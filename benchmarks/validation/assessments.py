@@ -92,10 +92,12 @@ def _vessel() -> list[Claim]:
             f"Vessel: median life, degraded over recovered, at {levels} MPa. Where both break through, "
             "the two have nearly the same growth law and so the same life",
             "below 1, and nearer 1 at low stress (Kwon)",
-            ratios("life_50_cycles"),
+            ratios("life_p50_cycles"),
             test,
         ),
-        Claim("Vessel: the same for the life at 5 % failed", "below 1 (Kwon)", ratios("life_5_cycles"), test),
+        Claim(
+            "Vessel: the same for the life at 5 % failed", "below 1 (Kwon)", ratios("life_p5_cycles"), test
+        ),
         Claim("Vessel: the same for the scatter of ln life", "above 1 (Kwon)", ratios("life_log_sd"), test),
     ]
 

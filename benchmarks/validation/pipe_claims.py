@@ -141,7 +141,7 @@ def specimen_claims(store: Store, results: list[dict[str, Any]]) -> Iterator[Cla
 def _log_claim(store: Store) -> Claim:
     with tempfile.TemporaryDirectory() as out:
         synthetic_log.write_log(pipe_cases.pipe(), Path(out, "log.csv"))
-        log = {"file": Path(out, "log.csv"), "columns": {"inner_mid": "TC1", "outer_top": "TC2"}}
+        log = {"file": Path(out, "log.csv"), **synthetic_log.LOG_KEYS}
         start = {"heating.power_density_MW_m3": 20, "cooling.film_W_m2K": 2500}
         found = tmf.calibrate(
             _STUDY,

@@ -11,6 +11,7 @@ from tmf.study.study import Study
 
 TRUTH = {"heating.power_density_MW_m3": 27.0, "cooling.film_W_m2K": 6500.0}
 NOISE_C = 2.0
+LOG_KEYS = {"heating_s": 60, "cooling_s": 30, "columns": {"inner_mid": "TC1", "outer_top": "TC2"}}
 
 
 def write_log(study: Study, path: Path, from_cold: bool = False) -> None:

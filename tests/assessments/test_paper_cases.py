@@ -48,12 +48,12 @@ def test_weld_holds_are_on_the_safe_side(cases, c_star):
 
 def test_degraded_vessel(cases):
     degraded, recovered = cases.vessel_curves("degraded"), cases.vessel_curves("recovered")
-    medians = [degraded[s]["life_50_cycles"] / recovered[s]["life_50_cycles"] for s in (100, 200, 300, 400)]
+    medians = [degraded[s]["life_p50_cycles"] / recovered[s]["life_p50_cycles"] for s in (100, 200, 300, 400)]
     assert medians[3] < medians[2] < medians[1] < 1
     # At 100 MPa both steels break through, and their mean laws differ only by m = 3.05 against 3.06.
     assert medians[0] == pytest.approx(1, abs=0.02)
     assert all(degraded[s]["life_log_sd"] > recovered[s]["life_log_sd"] for s in degraded)
-    assert all(degraded[s]["life_5_cycles"] < recovered[s]["life_5_cycles"] for s in degraded if s > 50)
+    assert all(degraded[s]["life_p5_cycles"] < recovered[s]["life_p5_cycles"] for s in degraded if s > 50)
 
 
 @pytest.mark.skipif("TMF_VIRKLER" not in os.environ, reason="set TMF_VIRKLER to the path of Virkler's table")

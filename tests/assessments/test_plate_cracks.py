@@ -42,7 +42,9 @@ def test_walker_halves_the_square_of_a_reversed_range(vessel):
 
 
 def test_the_asme_law_in_a_plate(vessel):
-    values = vessel(WIDE_PLATE | {"material": {}, "crack.growth_law": "asme", "plate.temperature_C": 288.0})
+    values = vessel(
+        WIDE_PLATE | {"material": {}, "crack.growth_law": "asme-xi", "plate.temperature_C": 288.0}
+    )
     assert values["life_cycles"] == pytest.approx(closed_form(3.444e-12, 3.3), rel=1e-3)
 
 
@@ -77,7 +79,7 @@ def test_fracture_comes_at_the_critical_size(vessel):
 )
 def test_the_five_percent_life_is_that_of_the_constants_at_1_645_deviations(vessel, method, c, m):
     values = vessel(WIDE_PLATE | {"monte_carlo": {"method": method, "samples": 4000}})
-    assert values["monte_carlo"]["life_5_cycles"] == pytest.approx(closed_form(c, m), rel=2e-3)
+    assert values["monte_carlo"]["life_p5_cycles"] == pytest.approx(closed_form(c, m), rel=2e-3)
     assert values["life_cycles"] == pytest.approx(closed_form(), rel=1e-3)
 
 

@@ -114,6 +114,15 @@ def test_what_is_not_a_result_is_refused(tmp_path, capsys, content, message):
     assert main(["report", str(tmp_path)]) == 2 and message in capsys.readouterr().err
 
 
+def test_a_command_returns_its_own_result_though_another_replaces_the_file(tmp_path, monkeypatch):
+    def replaced_meanwhile(*_):
+        (tmp_path / "run.json").write_text("another run's")
+        return ""
+
+    monkeypatch.setattr("tmf.results.publishing.report_page", replaced_meanwhile)
+    assert tmf.run(ROOT / "studies" / "rotor-flaws.toml", out=tmp_path)["accepted"]
+
+
 def test_a_kind_without_fields_says_so(tmp_path):
     with pytest.raises(tmf.InputError, match="no fields"):
         tmf.run(ROOT / "studies" / "rotor-flaws.toml", out=tmp_path).grid()

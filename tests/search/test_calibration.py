@@ -1,7 +1,9 @@
+import tomllib
+
 import numpy as np
 import pytest
 
-from benchmarks.validation.synthetic_log import TRUTH, write_log
+from benchmarks.validation.synthetic_log import LOG_KEYS, TRUTH, write_log
 from helpers import COARSE, STUDY
 from tmf.search.calibration import calibrate
 from tmf.study.study import load_study
@@ -16,6 +18,9 @@ def fitted(findings):
 def test_the_shipped_values_are_what_calibration_gives(paper, evaluate, tmp_path):
     found = calibrate(paper.vary(WRONG | {"heating.band_mm": 40}), evaluate, tmp_path)
     assert fitted(found) == pytest.approx({key: paper.number(key, "") for key in fitted(found)}, rel=0.01)
+    (text,) = found.files.values()
+    recorded = tomllib.loads(text)["anchor"]["rig"]
+    assert fitted(found).items() < recorded.items()
     assert ["heating.power_density_MW_m3", "heating.band_mm"] in found.outcome.values["inseparable"]
     assert any("do not fix the quench" in warning for warning in found.outcome.values["warnings"])
 
@@ -26,7 +31,7 @@ def test_a_noisy_log_gives_back_power_and_film(evaluate, tmp_path, from_cold):
     write_log(load_study(STUDY, COARSE), tmp_path / "log.csv", from_cold)
     section = {
         "fit": list(TRUTH),
-        "logs": [{"file": "log.csv", "columns": {"inner_mid": "TC1", "outer_top": "TC2"}}],
+        "logs": [{"file": "log.csv", **LOG_KEYS}],
     }
     found = calibrate(
         load_study(tmp_path / "study.toml", COARSE | WRONG | {"calibrate": section}),

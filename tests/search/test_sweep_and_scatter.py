@@ -60,6 +60,34 @@ def test_the_chance_of_breaking_a_limit(coarse, evaluate, store):
     assert sampling.scatter(study, evaluate).outcome.values["chance_of_breaking_limit"] == pytest.approx(0.7)
 
 
+def test_using_up_the_safety_margin_breaks_no_limit_but_the_sheet_says_so(coarse, evaluate):
+    spread = {"samples": 10, "material.paris.coefficient": {"distribution": "lognormal", "log_sd": 0.1}}
+    found = sampling.scatter(coarse.vary({"scatter": spread, "limits.safety_margin_C": 20}), evaluate)
+    assert found.outcome.values["chance_of_breaking_limit"] == 0
+    assert found.sheet.answer.startswith("This schedule is not feasible")
+
+
+def test_a_table_scatters_by_one_factor(paper):
+    study = paper.vary({"scatter": {"material.yield_MPa": {"distribution": "lognormal", "log_sd": 0.1}}})
+    draw = sampling.plan(study)[0]
+    rows = np.array(sampling._sampled(study, draw).spec.material.yield_MPa)
+    assert rows / paper.spec.material.yield_MPa == pytest.approx(
+        np.tile([1, draw["material.yield_MPa"]], (6, 1))
+    )
+
+
+def test_rejected_flaws_are_not_feasible(evaluate):
+    study = load_study(
+        ROOT / "studies" / "rotor-flaws.toml", {"acceptance.required_margin": 1e4, "scatter.samples": 10}
+    )
+    assert grid.sweep(study, evaluate).outcome.values["best"] is None
+    assert sampling.scatter(study, evaluate).outcome.values["chance_of_breaking_limit"] == 1
+
+
+def test_an_overridden_key_is_held_in_a_sweep(paper):
+    assert {case["cooling.time_s"] for case in grid.plan(paper.vary({"cooling.time_s": 25}))} == {25}
+
+
 def test_the_seed_fixes_the_samples(paper):
     assert sampling.plan(paper) == sampling.plan(paper) != sampling.plan(paper.vary({"scatter.seed": 2}))
 

@@ -6,11 +6,12 @@ import pytest
 from helpers import ROOT
 from tmf import InputError, analyses
 from tmf.analyses.specimen import HEAT
-from tmf.fem.pipe import Pipe, pipe_mesh
+from tmf.fem.pipe import Pipe, mesh_lines, mesh_on_lines, pipe_mesh
 from tmf.results.mesh_export import write_abaqus
 from tmf.study.study import load_study
 
-MESH = pipe_mesh(Pipe(0.0368, 0.0077, 0.5, 0.03, 0.7), 0.5)
+PIPE = Pipe(0.0368, 0.0077, 0.5, 0.03, 0.7)
+MESH = pipe_mesh(PIPE, 0.5)
 
 
 @pytest.fixture
@@ -34,13 +35,22 @@ def study_on(tmp_path):
         ({"mesh.loaded": "outside"}, "mesh.loaded: must be a flat face"),
         ({"mesh.held": "end"}, "also held along z"),
         ({"mesh.symmetry.x": "bore"}, "mesh.symmetry.x: must be a flat face"),
-        ({"mesh.length_unit": "m"}, "probes.inner_mid: is outside the mesh"),
+        ({"mesh.length_unit": "m"}, "makes the body 250 m long"),
+        ({"mesh.length_unit": "cm"}, "probes.inner_mid: is outside the mesh"),
         ({"heating.band_mm": 30}, r"heating.band_mm.*for \[pipe\] only"),
     ],
 )
 def test_a_mesh_that_cannot_work_is_refused(study_on, changes, message):
     with pytest.raises(InputError, match=message):
         analyses.check(study_on(changes=changes))
+
+
+def test_cells_that_are_too_deep_are_warned_of(study_on, store):
+    _, angles, axials = mesh_lines(PIPE, 0.5)
+    two_layers = mesh_on_lines(PIPE, np.array([0.0368, 0.04065, 0.0445]), angles, axials)
+    assert any(
+        "Refine them" in text for text in analyses.analyse(study_on(two_layers), store).values["warnings"]
+    )
 
 
 def test_an_edited_mesh_file_is_solved_again(study_on):

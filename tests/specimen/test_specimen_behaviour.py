@@ -3,11 +3,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from helpers import COARSE, STUDY
 from tmf import analyses
 from tmf.analyses.specimen import GROWTH, HEAT, INITIATION, STAGES, STRESS
 from tmf.analyses.specimen.anchor import fitted_factors
 from tmf.errors import SolveError
 from tmf.study.material import LIBRARY
+from tmf.study.study import load_study
 
 
 @pytest.fixture(scope="module")
@@ -76,6 +78,17 @@ def test_the_anchor_follows_the_model_but_not_the_rig(run):
     assert moved["hours"] == pytest.approx(400)
 
 
+def test_an_edited_rig_borrows_the_factors_and_says_so(run, store, tmp_path):
+    text = STUDY.read_text(encoding="utf-8").replace("\nwall_mm = 7.7", "\nwall_mm = 5.5")
+    (tmp_path / "mine.toml").write_text(text, encoding="utf-8")
+    mine = analyses.analyse(load_study(tmp_path / "mine.toml", COARSE), store).values
+    assert mine["anchor"] == run()["anchor"] | {"by_construction": False}
+    assert mine["hours"] == run({"pipe.wall_mm": 5.5})["hours"]
+    assert warned(mine, "another pipe.wall_mm") and not warned(run({"pipe.wall_mm": 5.5}), "another")
+    assert warned(run({"anchor.rig": {"heating.power_density_MW_m3": 12}}), "can hardly be from this rig")
+    assert warned(run({"material.paris.exponent": 3}), "Compare the unanchored lives")
+
+
 def test_anchor_factors():
     found = fitted_factors(100, np.array([0, 10, 30.0]), np.array([200, 230, 290.0]))
     assert (found.initiation, found.growth) == pytest.approx((2, 3))
@@ -115,7 +128,10 @@ def test_the_two_ranges_agree_until_the_wall_yields(run):
 
 
 def test_warnings_say_what_is_out_of_range(run):
-    assert warned(run(), "Small-scale yielding fails")
+    assert warned(run(), "Small-scale yielding fails") and len(run()["warnings"]) == 2
+    assert warned(run({"heating.power_density_MW_m3": 70}), "creeps fast or melts")
+    assert warned(run({"load.axial_kN": -800}), "alone gives 40")  # 800 kN over 1967 mm²
+    assert warned(run({"heating.band_mm": 200, "heating.power_density_MW_m3": 15}), "almost as soon")
     assert not warned(run({"anchor": None, "material.yield_MPa": 5000}), "Small-scale")
     assert warned(run({"heating.time_s": 80, "cooling.time_s": 20}), "yield_MPa (25 to 760 °C)")
     assert warned(run({"anchor": None, "solver.stress_cycles": 2}), "After 2 stress cycles")

@@ -41,6 +41,9 @@ KEYS = list(
         ({"probes.inner_mid.axial_mm": -251}, "outside the wall"),
         ({"limits.inner.peak_max_C": 400}, "not a probe. Did you mean 'inner_mid'"),
         ({"limits.inner_mid.peak_min_C": 500}, "above peak_max_C"),
+        ({"material.base": "~nobody-here/a.toml"}, "there is no file"),
+        ({"material.strain_life.ductility_coefficient": 17.4}, "at most 5"),
+        ({"anchor.rig": {"pipe.wall": 5}}, "Did you mean 'wall_mm'.*anchor.rig"),
         ({"material.base": "305"}, "not in the library"),
         ({"material.modulus_GPa": 197000}, "Check its unit"),
         ({"material.yield_MPa": [[400, 200], [20, 300]]}, "temperatures must rise"),
@@ -76,6 +79,11 @@ def test_a_fault_in_a_material_file_names_that_file(tmp_path):
     (tmp_path / "mine.toml").write_text('base = "304"\nyeild_MPa = 200\n')
     with pytest.raises(InputError, match=r"mine\.toml.*Did you mean 'yield_MPa'"):
         load_study(STUDY, {"material.base": tmp_path / "mine.toml"})
+
+
+def test_an_entry_of_an_inherited_list_can_be_set():
+    study = load_study(STUDY, {"material.base": "304-chaboche", "material.chaboche.2.recall": 100})
+    assert [term.recall for term in study.spec.material.chaboche] == [2500, 100, 60]
 
 
 def test_a_library_name_may_be_written_as_a_number():

@@ -52,8 +52,8 @@ def property_at(material: Material, key: str, temperature: float) -> float:
 def table_warnings(material: Material, temperature: float, *keys: str) -> list[str]:
     """One warning for each of these tables that does not span the temperature."""
     return [
-        f"material.{key} is tabulated from {rows[0][0]:g} to {rows[-1][0]:g} °C; its last value is used at "
-        f"{temperature:g} °C."
+        f"material.{key} is tabulated from {rows[0][0]:g} to {rows[-1][0]:g} °C; at {temperature:g} °C "
+        "the nearest value is used."
         for key in (*keys, "yield_MPa", "toughness_MPa_sqrt_m", "charpy_J")
         if isinstance(rows := getattr(material, key), list) and not rows[0][0] <= temperature <= rows[-1][0]
     ]

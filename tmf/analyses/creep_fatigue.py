@@ -52,6 +52,8 @@ def analyse(study: Study, store: Store) -> Outcome:
     if len(depth) > 1:
         share = float(np.trapezoid(by_creep / (by_creep + by_fatigue), depth) / np.ptp(depth))
         answer += f" Creep in the holds makes {share:.0%} of the growth, and fatigue the rest."
+    if life_hours == 0 < path.life:
+        warnings.append("The cycle takes no time, so the life in hours is 0. Give cycle.ramps_s.")
     if 0 < path.life < 10:
         warnings.append("The life is under ten cycles, too few for a mean rate. Run a creep-crack study too.")
     if np.isinf(lives[0]) and path.end != "arrest":

@@ -146,7 +146,7 @@ def _judged(
 
 
 def _answer(values: dict[str, Any]) -> str:
-    refused = [f"{flaw['flaw']} ({flaw['verdict']})" for flaw in values["flaws"] if not flaw["accepted"]]
+    refused = [f"flaw {flaw['flaw']} ({flaw['verdict']})" for flaw in values["flaws"] if not flaw["accepted"]]
     more = f" and {len(refused) - 5} more" if len(refused) > 5 else ""
     verdict = f"Not accepted: {', '.join(refused[:5])}{more}." if refused else "Every flaw is accepted."
     return (
@@ -171,12 +171,13 @@ def _warnings(
         if np.isinf(values[name]):
             warnings.append(f"With no {limit}, no flaw reaches the limit, and {name} has no value.")
     if thickness := spec.part.thickness_mm:
-        limiting = min(values["threshold_depth_mm"], values["critical_depth_mm"])
+        depths = (values["threshold_depth_mm"], values["critical_depth_mm"])
+        limiting = max(filter(np.isfinite, depths), default=0.0)
         far_ligament = thickness * MM - flaws.distance - flaws.a
         if max(limiting, flaws.depth.max() / MM) > _SHALLOW * thickness:
             warnings.append(
-                f"A flaw or the limiting depth is over {_SHALLOW:.0%} of the thickness. The far face is "
-                "left out, so K is too low and the margins too high. Use a surface-crack study."
+                f"A flaw or a limiting depth is over {_SHALLOW:.0%} of the thickness. The far face is "
+                "left out, so K is too low there and that margin too high. Use a surface-crack study."
             )
         if np.any(far_ligament < flaws.distance - flaws.a):
             warnings.append(

@@ -12,6 +12,7 @@ from tmf.study.units import MM
 
 TOLERANCE = 1e-5
 _SAME_TEMPERATURE = 5.0
+_LOW_STRESS = 100.0  # MPa that a pressure steel bears for a moment at any temperature of service
 _LONGEST_HOURS = 1e6
 
 
@@ -63,6 +64,11 @@ def path_warnings(spec: HotCrackSpec, crack: HotCrack, path: Path, hours: float)
         found.append(
             f"The reference stress reaches {stress:.0f} MPa, above the yield stress of {strength:.0f} MPa. "
             "The model leaves out plasticity, so the last part of the life is uncertain."
+        )
+    if math.isinf(crack.strength) and stress > _LOW_STRESS:
+        found.append(
+            f"The reference stress reaches {stress:.0f} MPa, and collapse is not checked. Give "
+            "material.tensile_strength_MPa and material.yield_MPa."
         )
     if _LONGEST_HOURS < hours < math.inf:
         found.append("The life is over a million hours, beyond any creep test. Other damage will come first.")

@@ -16,7 +16,7 @@ from tmf.fracture.plate_crack import PlateCrack
 from tmf.study.surface_crack import MonteCarlo
 
 _PERCENTS = (5, 50, 95)
-_LIVES = ("life_5_cycles", "life_50_cycles", "life_95_cycles")
+_LIVES = ("life_p5_cycles", "life_p50_cycles", "life_p95_cycles")
 _METHODS = {
     "linked": "m is normal and C follows it by C = A B^m",
     "coefficient": "m is fixed and ln C is normal",
@@ -100,7 +100,7 @@ def sample_lives(
         where = f"At a stress range of {level['stress_range_MPa']:g} MPa"
         if share := level["ends"].get("arrest"):
             warnings.append(f"{where}, {share:.1%} of the cracks are below the threshold and never fail.")
-        if level["life_50_cycles"] == 0:
+        if level["life_p50_cycles"] == 0:
             warnings.append(f"{where}, the crack is already past its limit.")
     if through := [level["stress_range_MPa"] for level in psn if "breakthrough" in level["ends"]]:
         warnings.append(

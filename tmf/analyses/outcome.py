@@ -107,6 +107,19 @@ class Headline:
     columns: Mapping[str, str] = field(default_factory=dict)
 
 
+def cell_text(value: Any) -> str:
+    """Numbers to about three figures, and whole from 100 up. Null is a life that never ends."""
+    if value is None or value == math.inf:
+        return "never"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, int | float):
+        return str(value)
+    if not math.isfinite(value) or abs(value) >= 1e10:
+        return f"{value:.2e}"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value + 0:.3g}"
+
+
 def as_json(value: Any) -> Any:
     """Dataclasses, arrays and NumPy numbers as JSON data, with null for what is not finite."""
     if is_dataclass(value) and not isinstance(value, type):

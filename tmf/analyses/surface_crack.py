@@ -42,7 +42,7 @@ def analyse(study: Study, store: Store) -> Outcome:
     paris = replace(fitted.fit.law, threshold=threshold) if fitted else given.law() if given else None
 
     def as_law(constants: Paris | None) -> GrowthLaw:
-        if spec.crack.growth_law == "asme" or constants is None:
+        if spec.crack.growth_law == "asme-xi" or constants is None:
             return AsmeAustenitic(spec.plate.temperature_C, threshold)
         return Walker(constants, _walker_exponent(spec)) if spec.crack.growth_law == "walker" else constants
 
@@ -62,7 +62,7 @@ def analyse(study: Study, store: Store) -> Outcome:
         scatter = fitted.fit.scatter if fitted else stated.scatter() if stated else None
         assert paris and scatter
         sampled = sample_lives(plate, size, paris, scatter, as_law, spec.monte_carlo)
-        low, median, high = (sampled.own[f"life_{percent}_cycles"] for percent in (5, 50, 95))
+        low, median, high = (sampled.own[f"life_p{percent}_cycles"] for percent in (5, 50, 95))
         values |= {"life_cycles": median, "monte_carlo": sampled.own, "psn": sampled.psn}
         if 0 < low < np.inf:
             answer += (
@@ -108,7 +108,7 @@ def _warnings(spec: SurfaceCrackSpec, plate: PlateCrack, path: Path, fitted: Fit
             f"The life is only {path.life / plate.cycles.sum():.2g} passes through the blocks. Their rates "
             "are averaged, so it may be wrong by up to one pass."
         )
-    if spec.crack.growth_law == "asme" and temperature > ASME_HOTTEST:
+    if spec.crack.growth_law == "asme-xi" and temperature > ASME_HOTTEST:
         found.append(f"The ASME growth law holds only to {ASME_HOTTEST:g} °C.")
     low, high = plate.intensities(path.size)
     if spec.crack.growth_law == "paris" and (low < -0.1 * np.abs(high)).any():
@@ -128,7 +128,7 @@ def _assumptions(spec: SurfaceCrackSpec, plate: PlateCrack) -> list[str]:
     laws = {
         "paris": "Paris's law, with the whole range of K and no effect of the stress ratio",
         "walker": f"Walker's law with the exponent {_walker_exponent(spec):g}, and C taken to be for R = 0",
-        "asme": "the ASME XI curve for austenitic steel in air, whose constants are unverified",
+        "asme-xi": "the ASME XI curve for austenitic steel in air, whose constants are unverified",
     }
     notes = [f"Growth follows {laws[spec.crack.growth_law]}."]
     if spec.fit:

@@ -72,10 +72,10 @@ def parser() -> argparse.ArgumentParser:
         each.add_argument(
             "result", metavar="RESULT", help="a result's JSON file, or its folder for the newest"
         )
-    report.add_argument("--out", metavar="FILE", help="where to write it (default: beside the result)")
+    report.add_argument("--out", metavar="PATH", help="a .html file or a folder (default: beside the result)")
     view.add_argument("--field", default="temperature_C", metavar="NAME", help="the field shown first")
     view.add_argument(
-        "--time", type=float, metavar="SECONDS", help="the time in the cycle (default: end of heating)"
+        "--time-s", type=float, metavar="SECONDS", help="the time in the cycle (default: end of heating)"
     )
     view.add_argument("--warp", type=float, default=0.0, metavar="FACTOR", help="magnify the displacements")
     view.add_argument("--screenshot", metavar="FILE", help="write a .png or .jpg, without a window")

@@ -9,6 +9,7 @@ from tmf import api, progress
 from tmf.cli.arguments import FAILED, INFEASIBLE, SEARCHES
 from tmf.cli.examples import copy_example, examples
 from tmf.cli.printing import say, show_listing, warn
+from tmf.search.cases import is_feasible
 from tmf.study.documents import read_toml
 
 
@@ -22,7 +23,8 @@ def carry_out(options: Namespace) -> int:
 def _init(options: Namespace) -> None:
     if options.example:
         path = copy_example(options.example, Path(options.folder))
-        say(f"Wrote {path}. Edit it, then try `tmf run {path}` or `tmf sweep {path}`.")
+        searches = [command for command in SEARCHES if command in read_toml(path)[1]]
+        say(f"Wrote {path}. Try `tmf run {path}`, or in place of run: {', '.join(searches)}.")
         return
     studies = {name: read_toml(path)[1] for name, path in examples().items()}
     rows = [[name, study["kind"], study["title"]] for name, study in studies.items()]
@@ -54,14 +56,16 @@ def _solve(options: Namespace) -> int:
 
     if result.get("failed"):
         return FAILED
-    none_feasible = "best" in result and not any(case.get("feasible", True) for case in result["cases"])
+    none_feasible = "best" in result and not any(map(is_feasible, result["cases"]))
     return INFEASIBLE if none_feasible else 0
 
 
 def _view(options: Namespace) -> None:
+    if options.movie:
+        say("Drawing the frames, which can take a minute without a graphics card.", sys.stderr)
     api.open_result(options.result).view(
         options.field,
-        time_s=options.time,
+        time_s=options.time_s,
         warp=options.warp,
         screenshot=options.screenshot,
         movie=options.movie,

@@ -10,7 +10,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from tmf.results.tables import cell_text, is_numeric
+from tmf.analyses.outcome import cell_text
+from tmf.results.tables import is_numeric
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 

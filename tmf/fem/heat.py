@@ -122,7 +122,6 @@ class HeatSolver:
         conductivity = material.conductivity(_TABLE)
         self._tables = cumulative_trapezoid(np.array([capacity, conductivity]), _TABLE, initial=0)
         self._mixer = Anderson(len(body.mesh.points), depth=5)
-        self.iterations = 0
 
     def step(
         self, start: Floats, load: HeatLoad, duration: float, guess: Floats, cuts: int = 8
@@ -170,7 +169,6 @@ class HeatSolver:
         """Solve M (H(T) - known) / implicit + K U(T) + losses = source, or give None."""
         self._mixer.restart()
         for _ in range(_MAX_ITERATIONS):
-            self.iterations += 1
             enthalpy, potential, conductivity = self.lookup(temperature)
             residual = self.body.products((known - enthalpy) / implicit, -potential)
             residual += load.power * self.body.source

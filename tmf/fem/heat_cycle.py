@@ -103,7 +103,7 @@ def _march(
             if stages[1].max() > HOTTEST:
                 raise SolveError(
                     f"The wall passes {HOTTEST:.0f} °C and would melt. Lower the power density or the "
-                    "heating time, or cool for longer."
+                    "heating time, and check the sizes and that the water reaches the wall."
                 )
             rises.append(stages - temperatures[-1])
             temperatures.append(stages[1])

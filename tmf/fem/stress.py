@@ -57,9 +57,9 @@ class StressSolver:
         self.structure, self.material, self.stress_free, self.load = structure, material, stress_free, load
         self.hold_end = hold_end and structure.has_end
         self.effort = effort or Effort()
-        self.iterations = self.cuts = 0
+        self.cuts = 0
         self._mixer = Anderson(structure.size)
-        self.cold_displacement = self._cold_elastic()
+        self.cold_displacement, self.cold_stress = self._cold_elastic()
 
     def unloaded(self) -> Equilibrium:
         points = self.structure.rule.weights.size
@@ -96,7 +96,6 @@ class StressSolver:
         for attempt in range(1 + effort.tangents):
             self._mixer.restart()
             for _ in range(effort.tangent_iterations if attempt else effort.elastic_iterations):
-                self.iterations += 1
                 strain = structure.strain(x, thermal)
                 stress, state = return_map(strain, old.state, properties)
                 residual = share * self.load - structure.internal_force(stress)
@@ -113,7 +112,7 @@ class StressSolver:
                 factor, modulus = structure.factor(tangent(properties, state[:, 0] - old.state[:, 0])), 1.0
         return None
 
-    def _cold_elastic(self) -> Floats:
+    def _cold_elastic(self) -> tuple[Floats, Floats]:
         structure, virgin = self.structure, self.unloaded()
         at_points = structure.at_points(virgin.temperature)
         elastic = replace(PointProperties.at(self.material, at_points), yield_stress=at_points + np.inf)
@@ -122,4 +121,4 @@ class StressSolver:
             stress, _ = return_map(structure.strain(x, 0 * at_points), virgin.state, elastic)
             residual = self.load - structure.internal_force(stress)
             x = x + structure.unit_factor.solve(residual) / self.material.modulus(self.stress_free)
-        return x
+        return x, stress

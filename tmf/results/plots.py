@@ -14,6 +14,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from scipy.interpolate import RBFInterpolator
 
+from tmf.analyses.outcome import cell_text
 from tmf.arrays import Floats
 
 # Text stays text: the browser sets it in any script, and a user's $ is not mathematics.
@@ -102,7 +103,7 @@ def _draw_map(axes: Axes, drawn: Mapping[str, Any]) -> None:
         for at, value in zip(zip(x, y, strict=True), z, strict=True):
             inward = (-1 if at[0] == x.max() else 1, -1 if at[1] == y.max() else 1)
             axes.annotate(
-                "never" if np.isnan(value) else f"{value:,.0f}" if value >= 100 else f"{value:.3g}",
+                cell_text(None if np.isnan(value) else float(value)),
                 at,
                 (9 * inward[0], 8 * inward[1]),
                 textcoords="offset points",

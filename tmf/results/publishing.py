@@ -12,7 +12,7 @@ from tmf.analyses.outcome import Fields, Outcome, as_json
 from tmf.files import locked, write_file
 from tmf.results.field_files import write_fields
 from tmf.results.report import report_page
-from tmf.results.result import FORMAT_VERSION
+from tmf.results.result import FORMAT_VERSION, Result, parsed
 from tmf.results.tables import as_csv
 from tmf.study.keys import with_values
 from tmf.study.rewriting import file_references
@@ -30,8 +30,8 @@ def publish(
     fields: Fields | None,
     files: Mapping[str, str],
     sheet: Outcome | None,
-) -> Path:
-    """Write `<command>.json`, `.csv` and `.html` and any further `files`, and give the first's path."""
+) -> Result:
+    """Write `<command>.json`, `.csv` and `.html` and any further `files`."""
     title = study.spec.title or study.path.stem
     texts = dict(files)
     if sheet:
@@ -51,13 +51,14 @@ def publish(
         record["files"].append(file)
 
     path = out / f"{command}.json"
+    stored = json.dumps({"format_version": FORMAT_VERSION, **outcome.values, "record": record})
     with locked(out / "store" / command):  # so that the files of two runs at once are not mixed
-        write_file(path, json.dumps({"format_version": FORMAT_VERSION, **outcome.values, "record": record}))
+        write_file(path, stored)
         write_file(path.with_suffix(".csv"), as_csv(title, outcome.values))
         for name, text in texts.items():
             write_file(out / name, text)
         write_file(path.with_suffix(".html"), report_page(out, outcome.values, record))
-    return path
+    return parsed(path, stored)  # not read back, since another run may have replaced the file by now
 
 
 def _explained(title: str, outcome: Outcome) -> dict[str, Any]:

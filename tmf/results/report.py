@@ -13,9 +13,10 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from tmf.analyses.outcome import cell_text
 from tmf.errors import InputError, SolveError
 from tmf.results.rendering import render
-from tmf.results.tables import cell_text, is_numeric
+from tmf.results.tables import is_numeric
 from tmf.store import Store, content_key, source_digest
 from tmf.study.keys import flattened
 

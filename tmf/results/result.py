@@ -46,9 +46,14 @@ class Result(Mapping[str, Any]):
         return str(self._record["answer"])
 
     def report(self, path: Path | str | None = None) -> Path:
-        """Write the HTML report, beside the result unless `path` is given."""
-        target = Path(path) if path else self._path.with_suffix(".html")
-        target = target / self._path.with_suffix(".html").name if target.is_dir() else target
+        """Write the HTML report, beside the result unless `path` names a file or folder."""
+        target = Path(path or self._path.parent)
+        if target.is_dir() or not target.suffix:
+            target /= self._path.with_suffix(".html").name
+        elif target.suffix.lower() not in (".html", ".htm"):
+            raise InputError(
+                f"{target}: the report is HTML. Name a .html file; a browser can print it to PDF."
+            )
         write_file(target, report_page(self._path.parent, self._values, self._record))
         return target
 
@@ -95,17 +100,23 @@ def open_result(path: Path | str) -> Result:
             )
         path = max(found, key=lambda each: each.stat().st_mtime_ns)
     try:
-        stored = json.loads(path.read_bytes())
+        return parsed(path, path.read_bytes())
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}). Name a result's JSON file or folder."
+        ) from None
+
+
+def parsed(path: Path, content: str | bytes) -> Result:
+    """The result in the `content` of its file. Migrations from older format versions belong here."""
+    try:
+        stored = json.loads(content)
         version = stored.pop("format_version")
         if version == FORMAT_VERSION:
             record = stored.pop("record")
             if {"title", "answer", "assumptions", "listings", "charts", "maps"} - record.keys():
                 raise KeyError
             return Result(path, stored, record)
-    except OSError as error:
-        raise InputError(
-            f"{path}: cannot be read ({error.strerror}). Name a result's JSON file or folder."
-        ) from None
     except (ValueError, KeyError, TypeError, AttributeError):
         raise InputError(
             f"{path}: is not a tmf result. Name the output folder, or a file such as run.json in it."

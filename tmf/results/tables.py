@@ -1,26 +1,13 @@
-"""Results as table cells, and as CSV."""
+"""Results in tables: which columns are numbers, and the CSV file."""
 
 import csv
 import io
-import math
+import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 _NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?")
-
-
-def cell_text(value: Any) -> str:
-    """Numbers to about three figures, and whole from 100 up. Null is a life that never ends."""
-    if value is None:
-        return "never"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if not isinstance(value, int | float):
-        return str(value)
-    if not math.isfinite(value) or abs(value) >= 1e10:
-        return f"{value:.2e}"
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value + 0:.3g}"
 
 
 def is_numeric(cells: Sequence[Any]) -> bool:
@@ -47,6 +34,8 @@ def as_csv(title: str, values: Mapping[str, Any]) -> bytes:
 def _cells(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
     if isinstance(value, Mapping):
         for name, entry in value.items():
+            if key == "overrides" and isinstance(entry, list):
+                entry = json.dumps(entry)
             yield from _cells(entry, f"{key}.{name}" if key not in ("", "overrides") else name)
     elif not isinstance(value, list):
         yield key, value

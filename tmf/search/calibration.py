@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from tmf.analyses.outcome import Chart, Listing, Outcome, Series, as_json
+from tmf.analyses.specimen.anchor import rig_differences
 from tmf.analyses.specimen.heat import HEAT
 from tmf.analyses.specimen.measurements import Measurement, measurements
 from tmf.analyses.specimen.thermocouples import modelled
@@ -24,6 +25,7 @@ Readings = list[dict[str, Floats]]  # for each measurement, by probe
 
 _INDEPENDENT = 40  # a log's errors move together, so one probe's log weighs no more than this many peaks
 _REACH = 20.0  # without bounds, a key may move by this factor either way
+_POOR = 3.0  # residuals over the accuracy
 _LOOSE, _TWINNED = 0.25, 0.95
 
 
@@ -129,7 +131,8 @@ def calibrate(study: Study, evaluate: Evaluate, out: Path) -> Findings:
     ]
     outcome = Outcome(
         as_json(values),
-        f"The fit meets the measurements within {rms:.1f} °C rms. The calibrated study is {name}.",
+        f"The fit{' is poor: it' * (rms > _POOR * accuracy)} differs from the measurements by {rms:.1f} °C "
+        f"rms. The calibrated study is {name}.",
         [
             f"Each thermocouple is taken to be good to {accuracy:g} °C, and one probe's log to hold at most "
             f"{_INDEPENDENT} independent readings.",
@@ -148,7 +151,15 @@ def calibrate(study: Study, evaluate: Evaluate, out: Path) -> Findings:
         ],
         list(_charts(measured, model)),
     )
-    return Findings(outcome, files={name: rewritten(study, fitted, out)})
+    return Findings(outcome, files={name: rewritten(study, fitted | _for_the_anchor(study, fitted), out)})
+
+
+def _for_the_anchor(study: Study, fitted: Mapping[str, float]) -> dict[str, float]:
+    """The fitted values for anchor.rig too, if the study still describes the rig that is recorded there."""
+    if not rig_differences(study).keys() <= fitted.keys():
+        return {}
+    recorded = study.inputs().get("anchor", {}).get("rig", {})
+    return {f'anchor.rig."{key}"': value for key, value in fitted.items() if key in recorded}
 
 
 def _allowed(study: Study, key: str, start: float, wanted: float) -> float:
@@ -201,7 +212,7 @@ def _warnings(
 ) -> Iterator[str]:
     if not found.converged:
         yield "The fit did not converge. Start nearer the answer, or fit fewer keys."
-    if misfit > 3:
+    if misfit > _POOR:
         yield (
             f"The residuals are {misfit:.0f} times the thermocouples' accuracy. Check the schedule, the "
             "units and the probes' places, or fit more keys."

@@ -92,7 +92,8 @@ def result(case: Case, headline: Headline) -> float:
 
 
 def is_feasible(case: Case) -> bool:
-    return bool(case.get("feasible", True))
+    """Within its limits, or for flaws accepted."""
+    return bool(case.get("feasible", case.get("accepted", True)))
 
 
 def best_of(cases: Iterable[Case], headline: Headline) -> Case | None:

@@ -19,20 +19,34 @@ def plan(study: Study) -> list[dict[str, Any]]:
     """The changed keys of each case, all of them checked."""
     section = study.spec.sweep
     if not section or not (section.lists or section.table):
-        raise study.fault("sweep", 'is missing. Add [sweep] with lists, as in "heating.time_s" = [50, 60].')
+        raise study.fault(
+            "sweep", 'is missing. Add [sweep], with lines such as "section.key" = [50, 60, 70].'
+        )
+    # A key that is overridden is held at that value.
+    lists = {
+        key: [study.overrides[key]] if key in study.overrides else values
+        for key, values in section.lists.items()
+    }
     rows: list[dict[str, Any]] = [{}]
     if section.table:
         table = read_table(section.table, section)
-        columns = [table.values(heading) for heading in table.headings]
+        for heading in table.headings:
+            if "." not in heading and heading != "title":
+                raise study.fault(
+                    "sweep.table",
+                    f"the column '{heading}' of {section.table.name} is not a dotted key of the study. "
+                    "Rename it, or call a column of labels title.",
+                )
+            if heading in lists or heading in study.overrides:
+                raise study.fault(heading, f"is given twice, once in {section.table.name}. Keep one of them.")
+        columns = [table.texts(name) if name == "title" else table.values(name) for name in table.headings]
         rows = [dict(zip(table.headings, cells, strict=True)) for cells in zip(*columns, strict=True)]
-        for key in section.lists.keys() & table.headings:
-            raise study.fault(f"sweep.{key}", f"is also a column of {section.table.name}. Keep one of them.")
-    if (count := len(rows) * math.prod(map(len, section.lists.values()))) > MAX_CASES:
+    if (count := len(rows) * math.prod(map(len, lists.values()))) > MAX_CASES:
         raise study.fault("sweep", f"has {count:,} cases; the limit is {MAX_CASES:,}. Shorten its lists.")
     changes = [
-        row | dict(zip(section.lists, values, strict=True))
+        row | dict(zip(lists, values, strict=True))
         for row in rows
-        for values in itertools.product(*section.lists.values())
+        for values in itertools.product(*lists.values())
     ]
     for change in changes:
         study.vary(change)
@@ -51,15 +65,16 @@ def sweep(study: Study, evaluate: Evaluate) -> Findings:
 
     if best:
         verdict = f"The best of {len(cases)} cases is {shared.described(best['overrides'])}."
-    elif featured and not shared.is_feasible(featured):
-        verdict = (
-            f"No case is best, since none both keeps within the limits and ends. The nearest miss is "
-            f"{shared.described(featured['overrides'])}."
-        )
+    elif not featured:
+        verdict = "Every case failed."
     else:
-        verdict = "No case is best: " + (
-            "the crack never reaches its target." if featured else "all of them failed."
+        none = (
+            "No feasible case reaches the target"
+            if any(map(shared.is_feasible, cases))
+            else "No case is feasible"
         )
+        which = "The nearest miss" if featured is shared.nearest_miss(cases) else "The first"
+        verdict = f"{none}. {which} is {shared.described(featured['overrides'])}."
     if failed := sum("error" in case for case in cases):
         verdict += f" {failed} of {len(cases)} cases failed."
     warnings = [*detail.values["warnings"], *shared.gathered_warnings(cases, detail.values["warnings"])]

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from tmf.analyses.outcome import Map, as_json
+from tmf.analyses.outcome import Map, as_json, cell_text
 from tmf.search import cases as shared
 from tmf.search.cases import Case, Evaluate, Findings
 from tmf.search.surrogate import Point, Space
@@ -22,7 +23,7 @@ def plan(study: Study) -> Space:
     bounds = study.spec.optimize
     if not bounds:
         raise study.fault(
-            "optimize", 'is missing. Add [optimize] with bounds, as in "heating.time_s" = [30, 90].'
+            "optimize", 'is missing. Add [optimize], with bounds such as "section.key" = [30, 90].'
         )
     if len(bounds) > MAX_KEYS:
         raise study.fault("optimize", f"has {len(bounds)} keys; the limit is {MAX_KEYS}. Fix some of them.")
@@ -44,36 +45,37 @@ def optimize(study: Study, evaluate: Evaluate) -> Findings:
     detail = shared.outcome_of(shown, evaluate)
     (own,) = shared.solve_cases(study, [{}], evaluate)
 
-    result, label = trials.headline.result, shared.heading_of(trials.headline).lower()
-    before = math.inf if "error" in own else shared.result(own, trials.headline)
-    saving = before - shared.result(best, trials.headline) if best else math.nan
-    if trials.headline.best == "highest":
-        saving = -saving
+    headline = trials.headline
+    before = math.nan if "error" in own else shared.result(own, headline)
     sentences = [f"The best setting is {shared.described(featured['overrides'])}.", detail.answer]
     if not best:
-        why = "is feasible. The nearest miss is" if miss else "that was tried reaches the target; one is"
+        why = "is feasible. The nearest miss is" if miss else "that was tried succeeds; one is"
         sentences[0] = f"No setting within the bounds {why} {shared.described(featured['overrides'])}."
-    elif math.isfinite(saving) and before:
+    elif 0 < before < math.inf:
         outside = "" if shared.is_feasible(own) else ", which is not feasible"
         sentences.append(
-            f"That is {abs(saving) / before:.0%} {'better' if saving >= 0 else 'worse'} than the study's own "
-            f"setting ({label}: {before:,.0f}){outside}."
+            f"That is {shared.result(best, headline) / before:.3g} times the {cell_text(before)} of the "
+            f"study's own setting{outside}."
         )
     if binding:
-        sentences.append(f"The limit {binding} binds: ten more degrees would save {gain:,.0f} {label}.")
+        sentences.append(f"The limit {binding} binds: ten more degrees would save {cell_text(gain)} h.")
 
-    warnings = [*_search_warnings(trials, point, converged), *detail.values["warnings"]]
-    values = {
+    values: dict[str, Any] = {
         "best": best,
         "nearest_miss": miss,
         "own": own,
-        f"saving_{result}": saving,
-        "binding_limit": binding,
-        f"ten_degrees_{result}": gain,
         "evaluations": _analyses_used(cases, own),
-        "heat_solves": len(trials.slacks.keys() | trials.failed.keys()),
+    }
+    if headline.result == "hours":
+        values |= {
+            "saving_hours": before - shared.result(best, headline) if best else None,
+            "binding_limit": binding,
+            "ten_degrees_hours": gain,
+            "heat_solves": len(trials.slacks.keys() | trials.failed.keys()),
+        }
+    values |= {
         "cases": cases,
-        "warnings": warnings,
+        "warnings": [*_search_warnings(trials, point, converged), *detail.values["warnings"]],
     }
     outcome = replace(
         detail,

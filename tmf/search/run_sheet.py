@@ -31,8 +31,10 @@ def percentiles(samples: Floats) -> Floats:
     return np.where(found < 1e100, found, np.inf)
 
 
-def run_sheet(study: Study, nominal: Mapping[str, Any], cases: Sequence[Case]) -> Outcome | None:
-    """None if not even the fast tenth of the samples reaches the target."""
+def run_sheet(
+    study: Study, nominal: Mapping[str, Any], cases: Sequence[Case], breaking: float
+) -> Outcome | None:
+    """`breaking` is the chance of breaking a limit. None if not even the fastest tenth reaches the target."""
     inputs = study.inputs()
     depths = np.unique(
         np.linspace(inputs["crack"]["initial_depth_mm"], inputs["crack"]["target_depth_mm"], 9)
@@ -57,6 +59,10 @@ def run_sheet(study: Study, nominal: Mapping[str, Any], cases: Sequence[Case]) -
         f"({interval * cycle_hours:,.0f} h) until a crack is found. From then on, run no more than the last "
         "table allows before the next look."
     )
+    if not nominal["feasible"]:
+        answer = f"This schedule is not feasible: do not run it as it stands. {answer}"
+    if breaking:
+        answer += f" Watch the temperatures: the chance of breaking a limit is {breaking:.0%}."
     flat = flattened(inputs)
     settings = [[key, f"{flat[key]:g}"] for key in _SETTINGS if key in flat]
     settings += [
@@ -80,12 +86,16 @@ def run_sheet(study: Study, nominal: Mapping[str, Any], cases: Sequence[Case]) -
             list(zip(sizes[:-1], remaining[0], remaining[1], strict=False)),
         ),
     ]
-    series = [Series("10 to 90 %", depths, band[0], "band", band[2]), Series("median", depths, band[1])]
+    series = [
+        Series("cycles, 10 to 90 %", depths, band[0], "band", band[2]),
+        Series("cycles, median", depths, band[1]),
+    ]
     values = {
         "first_stop_cycles": first,
         "interval_cycles": interval,
         "depth_mm": depths,
         "cycles": dict(zip(("p10", "p50", "p90"), band, strict=True)),
+        "hours": dict(zip(("p10", "p50", "p90"), hours, strict=True)),
         "run_at_most_cycles": remaining[0],
     }
     assumptions = [

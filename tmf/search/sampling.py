@@ -1,7 +1,7 @@
 """`tmf scatter`: seeded Latin hypercube samples of the keys in [scatter]."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,13 +9,14 @@ import numpy as np
 from scipy import stats
 
 from tmf import analyses
-from tmf.analyses.outcome import Chart, Listing, Series, as_json
+from tmf.analyses.outcome import Chart, Listing, Series, as_json, cell_text
 from tmf.arrays import Floats
 from tmf.errors import InputError, SolveError
 from tmf.search import cases as shared
 from tmf.search.cases import Case, Evaluate, Failure, Findings
 from tmf.search.run_sheet import percentiles, run_sheet
 from tmf.store import Store
+from tmf.study.keys import value_at
 from tmf.study.searches import Distribution
 from tmf.study.study import Study
 
@@ -24,7 +25,7 @@ def plan(study: Study) -> list[dict[str, float]]:
     """The drawn values of each sample, all of them checked."""
     section = study.spec.scatter
     if not section or not section.distributions:
-        example = '"cooling.film_W_m2K" = { distribution = "lognormal", log_sd = 0.15 }'
+        example = '"section.key" = { distribution = "lognormal", log_sd = 0.15 }'
         raise study.fault("scatter", f"is missing. Add [scatter] with distributions, as in {example}.")
     shares = stats.qmc.LatinHypercube(len(section.distributions), rng=section.seed).random(section.samples)
     columns = {
@@ -34,7 +35,7 @@ def plan(study: Study) -> list[dict[str, float]]:
     draws = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     try:
         for draw in draws:
-            study.draw(draw)
+            _sampled(study, draw)
     except InputError as error:
         raise InputError(
             f"{error}\nThat value was drawn by [scatter]. Give its distribution a min or max."
@@ -45,7 +46,9 @@ def plan(study: Study) -> list[dict[str, float]]:
 def scatter(study: Study, evaluate: Evaluate) -> Findings:
     headline, draws = analyses.headline(study.spec.kind), plan(study)
     nominal = shared.outcome_of(study, evaluate)
-    found = evaluate(_sample, map(study.draw, draws), len(draws), analyses.stages(study.spec.kind))
+    found = evaluate(
+        _sample, (_sampled(study, draw) for draw in draws), len(draws), analyses.stages(study.spec.kind)
+    )
     cases = [
         {"overrides": draw} | ({"error": each.message} if isinstance(each, Failure) else each)
         for draw, each in zip(draws, found, strict=True)
@@ -56,24 +59,25 @@ def scatter(study: Study, evaluate: Evaluate) -> Findings:
 
     results = np.array([shared.result(case, headline) for case in solved])
     spread, label = percentiles(results), shared.heading_of(headline)
-    breaking = float(np.mean([not shared.is_feasible(case) for case in solved]))
+    breaking = float(np.mean([_breaks_a_limit(case) for case in solved]))
     importance = _importance(solved, results)
     leader = next((key for key, correlation in importance.items() if correlation), None)
-    words = [
-        ("never" if math.isinf(value) else f"{value:,.0f}" if value > 100 else f"{value:.3g}")
-        for value in spread
-    ]
+    words = [cell_text(value) for value in spread]
     answer = (
         f"{label}: {words[1]} at the median, {words[0]} at 10 % and {words[2]} at 90 %, from "
         f"{len(solved)} samples."
     )
     if nominal.values.get("limits"):
         answer += f" The chance of breaking a limit is {breaking:.0%}."
+    if "accepted" in nominal.values:
+        answer += f" The chance that a flaw is not accepted is {breaking:.0%}."
     if leader:
         answer += f" {leader} matters most."
 
     warnings = [*nominal.values["warnings"], *shared.gathered_warnings(cases, nominal.values["warnings"])]
-    sheet = run_sheet(study, nominal.values, solved) if "initiation_cycles" in nominal.values else None
+    sheet = (
+        run_sheet(study, nominal.values, solved, breaking) if "initiation_cycles" in nominal.values else None
+    )
     values = {
         headline.result: dict(zip(("p10", "p50", "p90"), spread, strict=True)),
         "chance_of_breaking_limit": breaking,
@@ -121,11 +125,34 @@ def scatter(study: Study, evaluate: Evaluate) -> Findings:
     return Findings(outcome, study, sheet=sheet)
 
 
+def _sampled(study: Study, draw: Mapping[str, float]) -> Study:
+    """For a property that is a table against temperature, the draw is a factor on all its values."""
+    inputs = study.inputs()
+    return study.draw(
+        {
+            key: [[at, entry * value] for at, entry in rows]
+            if _is_table(rows := value_at(inputs, key))
+            else value
+            for key, value in draw.items()
+        }
+    )
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], list)
+
+
+def _breaks_a_limit(case: Case) -> bool:
+    """The limit itself: the safety margin is there to be used up by scatter."""
+    return case.get("accepted") is False or (case.get("margin_C") or 0) < 0
+
+
 def _sample(study: Study, store: Store) -> dict[str, Any]:
     """Only what the summary needs of a result, since there may be very many."""
     kept = (
         analyses.headline(study.spec.kind).result,
         "feasible",
+        "accepted",
         "margin_C",
         "heating_s",
         "cooling_s",
@@ -139,6 +166,12 @@ def _drawn(study: Study, key: str, given: Distribution, shares: Floats) -> Float
     low, high = (
         default if end is None else end for end, default in ((given.min, -math.inf), (given.max, math.inf))
     )
+    if _is_table(value_at(study.inputs(), key)):
+        if given.distribution != "lognormal" or given.median is not None:
+            raise study.fault(
+                f"scatter.{key}", "is a table, which scatters by a factor. Make it lognormal, with no median."
+            )
+        given = given.model_copy(update={"median": 1.0})
     if given.distribution == "uniform":
         return low + shares * (high - low)
     median = study.number(key, "scatter") if given.median is None else given.median

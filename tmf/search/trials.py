@@ -120,7 +120,7 @@ class Trials:
         return fitted(self.space.unit(list(solved)), logs if self.headline.best == "lowest" else -logs)
 
     def _within(self, point: Point, easing: dict[str, float] | None) -> bool:
-        if point in self.failed:
+        if point in self.failed or self.cases.get(point, {}).get("accepted") is False:
             return False
         return all(value + (easing or {}).get(name, 0) >= 0 for name, value in self.slacks[point].items())
 

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from tmf.study.logs import LogSource
 from tmf.study.rig import Duration
-from tmf.study.searches import Bounds
+from tmf.study.searches import Bounds, dotted
 from tmf.study.section import BadKey, Celsius, Positive, Section, StudyFile
 from tmf.study.tables import TableOptions
 
@@ -16,10 +16,10 @@ class Peak(Section):
     """The probe that was measured."""
     peak_C: Celsius
     """Its highest temperature once the cycles repeat."""
-    heating_s: Duration | None = None
-    """The schedule of the measurement, if not the study's."""
-    cooling_s: Duration | None = None
-    """The schedule of the measurement, if not the study's."""
+    heating_s: Duration
+    """The schedule at which it was measured."""
+    cooling_s: Duration
+    """The schedule at which it was measured."""
 
 
 class PeakTable(TableOptions):
@@ -30,10 +30,10 @@ class PeakTable(TableOptions):
 
 
 class CalibrationLog(LogSource):
-    heating_s: Duration | None = None
-    """The schedule of the log, if not the study's."""
-    cooling_s: Duration | None = None
-    """The schedule of the log, if not the study's."""
+    heating_s: Duration
+    """The schedule at which it was logged."""
+    cooling_s: Duration
+    """The schedule at which it was logged."""
     start: Literal["cold", "periodic"] | None = None
     """Whether it begins with a cold pipe, or anywhere in settled cycles. Left out: judged from the log."""
     from_s: Annotated[float, Field(ge=0)] = 0.0
@@ -44,7 +44,7 @@ class CalibrationLog(LogSource):
 
 def _by_key(fit: Any) -> Any:
     is_names = isinstance(fit, list) and all(isinstance(key, str) for key in fit)
-    return dict.fromkeys(fit) if is_names else fit
+    return dict.fromkeys(fit) if is_names else dotted(fit, set(Bounds.model_fields))
 
 
 class Calibrate(Section):

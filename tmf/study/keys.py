@@ -17,13 +17,17 @@ def with_values(data: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str,
 
 
 def set_value(table: Any, key: str, value: Any) -> None:
-    """Set a dotted key in place. A number in the key picks a list's entry, counted from 1."""
+    """Set a dotted key in place, or with None remove it. A number in the key picks a list's entry,
+    counted from 1."""
     *parents, last = _parts(key)
     for part in parents:
         if isinstance(table, dict) and part not in table:
             table[part] = {}
         table = table[_slot(table, part, key)]
-    table[_slot(table, last, key)] = value
+    if value is None and isinstance(table, dict):
+        table.pop(last, None)
+    else:
+        table[_slot(table, last, key)] = value
 
 
 def value_at(data: Any, key: str) -> Any:

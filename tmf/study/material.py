@@ -74,7 +74,7 @@ class StrainLifeConstants(Section):
     """Basquin's fatigue strength coefficient."""
     strength_exponent: float = Field(ge=-1, le=-0.01)
     """Basquin's exponent b, on reversals."""
-    ductility_coefficient: Positive
+    ductility_coefficient: float = Field(gt=0, le=5)
     """Coffin and Manson's fatigue ductility coefficient, as a strain (not percent)."""
     ductility_exponent: float = Field(ge=-2, le=-0.01)
     """Coffin and Manson's exponent c, on reversals."""
@@ -168,7 +168,7 @@ def library_names() -> list[str]:
     return sorted(path.stem for path in LIBRARY.glob("*.toml"))
 
 
-def _on_base(data: Any, folder: Path, seen: tuple[Path, ...] = ()) -> Any:
+def on_base(data: Any, folder: Path, seen: tuple[Path, ...] = ()) -> Any:
     """The keys of `data` laid over those of its base, and so on down."""
     if not isinstance(data, dict) or "base" not in data:
         return data
@@ -180,7 +180,7 @@ def _on_base(data: Any, folder: Path, seen: tuple[Path, ...] = ()) -> Any:
     if path in seen:
         raise BadKey("base", f"{path} is its own base. Remove the loop.")
     try:
-        base = _on_base(read_toml(path)[1], path.parent, (*seen, path))
+        base = on_base(read_toml(path)[1], path.parent, (*seen, path))
     except InputError as error:
         raise BadKey("base", str(error)) from None
     for pair in _ALTERNATIVES:
@@ -191,7 +191,7 @@ def _on_base(data: Any, folder: Path, seen: tuple[Path, ...] = ()) -> Any:
 
 
 def _resolved(data: Any, info: ValidationInfo) -> Any:
-    return _on_base(data, (info.context or {}).get("folder", Path()))
+    return on_base(data, (info.context or {}).get("folder", Path()))
 
 
 StudyMaterial = Annotated[Material, BeforeValidator(_resolved)]

@@ -121,11 +121,17 @@ class Load(Section):
     """Whether the pipe also carries the pressure's axial thrust."""
 
 
+def _depth(value: Any) -> Any:
+    if value != "wall" and not (type(value) in (int, float) and abs(value) < 1e9):
+        raise ValueError(f'must be a number, or "wall" for the outer surface, not {value!r}.')
+    return value
+
+
 class Probe(Section):
     """A point of a [pipe] by depth, angle and axial distance, or of a [mesh] by x, y and z."""
 
-    depth_mm: float | None = None
-    """From the bore."""
+    depth_mm: Annotated[float | Literal["wall"] | None, BeforeValidator(_depth)] = None
+    """From the bore; `"wall"` is the outer surface, whatever the thickness."""
     angle_deg: float | None = None
     """From the bottom."""
     axial_mm: float | None = None

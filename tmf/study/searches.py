@@ -11,14 +11,14 @@ from tmf.study.tables import TableOptions
 MAX_CASES = 100_000
 
 
-def _dotted(data: Any, leaves: set[str], prefix: str = "") -> Any:
+def dotted(data: Any, leaves: set[str], prefix: str = "") -> Any:
     """Accept `heating.time_s = ...` without quotes, which TOML reads as nested tables."""
     if not isinstance(data, dict):
         return data
     flat = {}
     for key, value in data.items():
         if isinstance(value, dict) and value and not leaves & value.keys() and "." not in key:
-            flat.update(_dotted(value, leaves, f"{prefix}{key}."))
+            flat.update(dotted(value, leaves, f"{prefix}{key}."))
         else:
             flat[prefix + key] = value
     return flat
@@ -78,7 +78,7 @@ class Distribution(Section):
     sd: Positive | None = None
     """Standard deviation, in the key's unit."""
     log_sd: Annotated[float, Field(gt=0, le=5)] | None = None
-    """Standard deviation of the natural logarithm."""
+    """Standard deviation of the natural logarithm. A property given as a table is scaled as a whole."""
     min: float | None = None
     """The lowest value; cuts off a normal or lognormal distribution."""
     max: float | None = None
@@ -115,7 +115,7 @@ class Scatter(Section):
 
 
 def _flat(leaves: type[Section] | None) -> BeforeValidator:
-    return BeforeValidator(lambda data: _dotted(data, set(leaves.model_fields) if leaves else set()))
+    return BeforeValidator(lambda data: dotted(data, set(leaves.model_fields) if leaves else set()))
 
 
 class Searchable(Section):

@@ -1,5 +1,6 @@
 """The base of every table in a study or material file, and how its faults are worded."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -55,7 +56,7 @@ class Section(BaseModel):
 
 def beside(folder: Path, name: str) -> Path:
     """The path that a file in `folder` means by `name`, with either kind of slash."""
-    return (folder / Path(name.replace("\\", "/")).expanduser()).resolve()
+    return (folder / os.path.expanduser(name.replace("\\", "/"))).resolve()  # noqa: PTH111
 
 
 def _existing_file(name: Any, info: ValidationInfo) -> Path:

@@ -1,14 +1,15 @@
 """The specimen study: a pipe that is heated and quenched until it cracks."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from tmf.errors import suggestion
 from tmf.study.base import StudySpec
 from tmf.study.calibration import Calibrate
 from tmf.study.material import StudyMaterial
 from tmf.study.rig import Ambient, Cooling, Duration, Heating, Load, MeshFile, Pipe, Probe
+from tmf.study.searches import dotted
 from tmf.study.section import BadKey, Celsius, NotNegative, Positive, Section
 
 HOTTEST = "hottest"  # in [limits], the hottest point of the body
@@ -118,8 +119,10 @@ class Anchor(Section):
     """The schedule at which the cracks were grown."""
     observed: list[Observation] = Field(min_length=1)
     """The measured cracks."""
-    rig: dict[str, float] = Field(default_factory=dict)
-    """Dotted keys that had other values when they were grown, as in `{ "load.axial_kN" = -10 }`."""
+    rig: Annotated[dict[str, Any], BeforeValidator(lambda keys: dotted(keys, set()))] = Field(
+        default_factory=dict
+    )
+    """The values that dotted keys had when they were grown. Any other key is taken from this file."""
 
 
 class SpecimenSpec(StudySpec):
@@ -181,7 +184,7 @@ class SpecimenSpec(StudySpec):
         for name, probe in self.probes.items():
             half = pipe.length_mm / 2
             for key, low, high in (("depth_mm", 0, pipe.wall_mm), ("axial_mm", -half, half)):
-                if not low <= (getattr(probe, key) or 0) <= high:
+                if (value := getattr(probe, key) or 0) != "wall" and not low <= value <= high:
                     raise BadKey(f"probes.{name}.{key}", f"is outside the wall. Give {low:g} to {high:g}.")
 
     def _check_mesh(self, mesh: MeshFile) -> None:

@@ -1,5 +1,6 @@
 """A study: one TOML file, the keys changed since it was read, and its checked content."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +14,7 @@ from tmf.study.base import StudySpec
 from tmf.study.documents import read_toml
 from tmf.study.keys import value_at, with_values
 from tmf.study.kinds import KINDS, schema
+from tmf.study.material import on_base
 from tmf.study.section import BadKey, faults
 
 FORMAT = 1
@@ -73,7 +75,13 @@ def _checked(
     overrides, draws = _plain(overrides), _plain(draws)
     changes = overrides | draws
     try:
-        content = with_values(data, changes)
+        # An entry of a list that the material inherits can be set only once the base is laid in.
+        entries = {key: value for key, value in changes.items() if re.match(r"material\..*\.\d", key)}
+        content = with_values(data, {key: value for key, value in changes.items() if key not in entries})
+        if entries:
+            content = with_values(
+                content | {"material": on_base(content.get("material"), path.parent)}, entries
+            )
         spec = schema(_kind(content)).model_validate(content, context={"folder": path.parent})
     except BadKey as fault:
         raise InputError(f"{path}: {fault.key}: {fault}") from None

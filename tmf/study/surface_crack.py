@@ -38,8 +38,9 @@ class PlateFlaw(Section):
     """A depth that ends the life. Left out: it ends by toughness or breakthrough."""
     target_half_length_mm: Millimetres | None = None
     """A half length that ends the life."""
-    growth_law: Literal["paris", "walker", "asme"] = "paris"
-    """`paris` counts the whole range of K; `walker` allows for the ratio; `asme` is for austenitic steel."""
+    growth_law: Literal["paris", "walker", "asme-xi"] = "paris"
+    """`paris` counts the whole range of K; `walker` allows for the ratio; `asme-xi` is for austenitic
+    steel."""
 
     @model_validator(mode="after")
     def _depths_suit_the_shape(self) -> Self:
@@ -123,7 +124,7 @@ class SurfaceCrackSpec(StudySpec):
             raise BadKey("crack.initial_half_length_mm", "spans the plate. Give half the crack's length.")
         if crack.shape == "through" and self.cracked_plate().bending.any():
             raise BadKey("blocks", "there is no solution here for a through crack in bending. Use tension.")
-        if crack.growth_law == "asme":
+        if crack.growth_law == "asme-xi":
             if sampling or self.fit:
                 raise BadKey("crack.growth_law", "the ASME law is fixed. Remove [monte_carlo] and [fit].")
         elif self.fit is None:

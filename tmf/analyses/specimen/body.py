@@ -107,6 +107,10 @@ def with_roles(mesh: Mesh, roles: MeshFile) -> Body:
 def check_roles(body: Body, roles: MeshFile) -> None:
     """Refuse sets that cannot play their part, and a body that is free to move."""
     mesh = body.mesh
+    if not 1e-3 <= (size := np.ptp(mesh.points, axis=0).max()) <= 30:
+        raise BadKey(
+            "mesh.length_unit", f"makes the body {size:.3g} m long. Give the unit that it was drawn in."
+        )
     if not len(body.heated):
         raise BadKey("mesh.heated", "holds no whole cell. Name a set of volume cells.")
     for key in ("wetted", "exposed", "pressurised", "loaded"):

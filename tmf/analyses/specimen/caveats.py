@@ -12,6 +12,8 @@ from tmf.study.material import curve
 from tmf.study.units import MM
 
 _TABLE_GRACE = 10.0  # °C by which a table may be passed unremarked
+_TOO_HOT = 900.0  # °C
+_RIVAL = 1.2  # a life within this factor of the shortest could as well be the first
 _TABLES = (
     "conductivity_W_mK",
     "specific_heat_J_kgK",
@@ -64,7 +66,34 @@ def _anchoring(solution: Solution) -> str:
 
 def warnings_on(solution: Solution) -> list[str]:
     anchoring = solution.factors.warnings if solution.factors else ()
-    return [*_life(solution), *anchoring, *_response(solution), *_tables(solution)]
+    return [*_excesses(solution), *_life(solution), *anchoring, *_response(solution), *_tables(solution)]
+
+
+def _excesses(solution: Solution) -> Iterator[str]:
+    spec, steady = solution.spec, solution.stress["steady_stress"]
+    if (hottest := solution.heat["temperatures"].max()) > _TOO_HOT:
+        yield f"The wall reaches {hottest:.0f} °C, where steel creeps fast or melts. The lives mean nothing."
+    if steady > (strength := spec.material.mechanical().yield_stress(spec.ambient.temperature_C)):
+        yield (
+            f"The steady load alone gives {steady:.0f} MPa, above the cold yield stress of {strength:.0f} "
+            "MPa. Check [load] and its units. The lives mean nothing."
+        )
+
+
+def _around_the_hot_spot(solution: Solution) -> Iterator[str]:
+    mesh, node, wall = solution.body.mesh, solution.node, solution.spot["path"][-1]
+    depths = mesh.points[mesh.cells[(mesh.cells == node).any(axis=1)]] @ solution.body.normals[node]
+    if solution.spec.mesh and (share := np.ptp(depths, axis=1).min() / wall) > 1 / 3:
+        yield (
+            f"The cells at the hot spot span {share:.0%} of the wall, so its life may be far too long. "
+            f"Refine them."
+        )
+    lives, distances = solution.spot["cycles"], np.linalg.norm(mesh.points - mesh.points[node], axis=1)
+    if (furthest := distances[lives < _RIVAL * lives[node]].max()) > 3 * wall:
+        yield (
+            f"A crack may start almost as soon {furthest / MM:.0f} mm from the hot spot. Only the first is "
+            "grown, and the other may grow faster: see the life field."
+        )
 
 
 def _life(solution: Solution) -> Iterator[str]:
@@ -101,6 +130,7 @@ def _life(solution: Solution) -> Iterator[str]:
                 f"The hot spot reaches {peak:.0f} °C. NUREG/CR-6909's air curve holds to "
                 f"{NUREG_HOTTEST:.0f} °C and its water factor to {WATER_FACTOR_HOTTEST:.0f} °C."
             )
+    yield from _around_the_hot_spot(solution)
     yield from _small_scale_yielding(solution)
     yield from crack["warnings"].tolist()
 

@@ -59,7 +59,8 @@ def probe_points(spec: SpecimenSpec) -> Floats:
     def place(probe: Probe) -> list[float | None]:
         if not spec.pipe:
             return [probe.x_mm, probe.y_mm, probe.z_mm]
-        radius, angle = spec.pipe.bore_radius_mm + (probe.depth_mm or 0), np.radians(probe.angle_deg or 0)
+        depth = spec.pipe.wall_mm if probe.depth_mm == "wall" else probe.depth_mm or 0
+        radius, angle = spec.pipe.bore_radius_mm + depth, np.radians(probe.angle_deg or 0)
         return [radius * np.sin(angle), -radius * np.cos(angle), probe.axial_mm or 0]
 
     return MM * np.array([place(probe) for probe in spec.probes.values()], float).reshape(-1, 3)

@@ -93,12 +93,8 @@ def _law(spec: SpecimenSpec, peak_temperature: float) -> GrowthLaw:
 
 def _inputs(study: Study) -> Any:
     spec = spec_of(study)
-    sections = (
-        spec.crack.model_dump(),
-        spec.growth.model_dump(),
-        spec.material.model_dump(include={"paris"}),
-    )
-    return INITIATION.key(study), sections
+    law = spec.material.paris.walker_law() if spec.material.paris else None
+    return INITIATION.key(study), spec.crack.model_dump(), spec.growth.model_dump(), law
 
 
 GROWTH = Stage("growth", _inputs, _solve)

@@ -9,7 +9,7 @@ import numpy as np
 from tmf.analyses.specimen.geometry import spec_of
 from tmf.arrays import Floats
 from tmf.errors import InputError, suggestion
-from tmf.study.calibration import CalibrationLog, Peak, PeakTable
+from tmf.study.calibration import CalibrationLog, PeakTable
 from tmf.study.logs import Log, read_log
 from tmf.study.study import Study
 from tmf.study.tables import read_table
@@ -46,18 +46,13 @@ def measurements(study: Study) -> list[Measurement]:
     if not spec.calibrate:
         return []
     found = [
-        Measurement("peak", *_schedule(study, peak), {peak.probe: np.array([peak.peak_C])})
+        Measurement("peak", peak.heating_s, peak.cooling_s, {peak.probe: np.array([peak.peak_C])})
         for peak in spec.calibrate.peaks
     ]
     found += _tabulated(spec.calibrate.peak_table) if spec.calibrate.peak_table else []
     for probe in (probe for each in found for probe in each.readings if probe not in spec.probes):
         raise study.fault("calibrate", f"'{probe}' is not a probe. {suggestion(probe, spec.probes)}")
     return found + [_logged(study, source) for source in spec.calibrate.logs]
-
-
-def _schedule(study: Study, measured: Peak | CalibrationLog) -> tuple[float, float]:
-    spec = spec_of(study)
-    return measured.heating_s or spec.heating.time_s, measured.cooling_s or spec.cooling.time_s
 
 
 def _tabulated(source: PeakTable) -> list[Measurement]:
@@ -74,7 +69,7 @@ def _tabulated(source: PeakTable) -> list[Measurement]:
 
 
 def _logged(study: Study, source: CalibrationLog) -> Measurement:
-    spec, name, schedule = spec_of(study), source.file.name, _schedule(study, source)
+    spec, name, schedule = spec_of(study), source.file.name, (source.heating_s, source.cooling_s)
     log = _read(source, tuple(spec.probes), source.file.stat().st_mtime_ns)
     kept = np.flatnonzero((log.times >= source.from_s) & (log.times <= (source.until_s or np.inf)))
     kept = kept[np.linspace(0, len(kept) - 1, min(len(kept), _MOST_READINGS)).round().astype(int)]

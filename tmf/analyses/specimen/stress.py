@@ -10,6 +10,7 @@ from tmf.analyses.specimen.body import Body
 from tmf.analyses.specimen.geometry import body_of, spec_of
 from tmf.analyses.specimen.heat import HEAT
 from tmf.analyses.stage import Stage
+from tmf.fatigue.tensors import mises_stress
 from tmf.fem.elements import nodal_areas
 from tmf.fem.stress import StressSolver
 from tmf.fem.stress_cycle import stress_cycle
@@ -66,7 +67,9 @@ def _inputs(study: Study) -> Any:
 
 def _solve(study: Study, store: Store) -> Arrays:
     temperatures = HEAT(study, store)["temperatures"].astype(float)
-    return vars(stress_cycle(loaded_solver(study), temperatures, spec_of(study).solver.stress_cycles))
+    solver = loaded_solver(study)
+    cycle = stress_cycle(solver, temperatures, spec_of(study).solver.stress_cycles)
+    return vars(cycle) | {"steady_stress": np.median(mises_stress(solver.cold_stress))}
 
 
 STRESS = Stage("stress", _inputs, _solve)

@@ -21,7 +21,7 @@ def answer(solution: Solution, values: dict[str, Any]) -> str:
         plain = values.get("unanchored", values)["hours"]
         basis = f"anchored; {plain:,.0f} h unanchored" if solution.is_anchored else "unanchored"
         if solution.factors and solution.factors.by_construction:
-            basis = f"as measured, since this is the anchor's own case; {plain:,.0f} h unanchored"
+            basis = f"anchored on this very case, so by construction; {plain:,.0f} h unanchored"
         life = f"With {schedule}, {crack} takes {hours:,.0f} h, or {cycles:,.0f} cycles ({basis})."
     if not values["limits"]:
         return life

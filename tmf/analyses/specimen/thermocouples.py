@@ -42,9 +42,7 @@ def modelled(measured: Measurement, study: Study, store: Store) -> dict[str, Flo
 def measured_series(study: Study, times: Floats, probes: Mapping[str, Floats]) -> list[Series]:
     """The settled measurements at the study's own schedule, folded onto the model's cycle."""
     series = []
-    # A measurement that names no schedule was taken at the file's, not at the one being tried.
-    as_written = {key: value for key, value in study.overrides.items() if not key.endswith(".time_s")}
-    for each in measurements(study.with_only(as_written)):
+    for each in measurements(study):
         if not each.is_of(study) or each.from_cold:
             continue
         if each.times is None:

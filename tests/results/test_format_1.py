@@ -1,0 +1,30 @@
+"""What was stored by release 1.0 must open, whole, in every later one. Never write the fixtures again."""
+
+import shutil
+
+import pytest
+
+import tmf
+from helpers import ROOT
+from tmf.study.keys import flattened
+from tmf.study.study import load_study
+
+FOLDER = ROOT / "tests" / "fixtures" / "format-1"
+
+
+def test_the_result_opens_with_its_fields_and_its_report(tmp_path):
+    result = tmf.open_result(shutil.copytree(FOLDER, tmp_path / "copy"))
+    best = result["best"]
+    assert (len(result["cases"]), best["overrides"]) == (4, {"heating.time_s": 70, "cooling.time_s": 20})
+    assert best["hours"] == pytest.approx(181.398, rel=1e-5)
+    assert result.grid()["temperature_C"].max() == pytest.approx(best["hottest_C"])
+    page = result.report().read_text(encoding="utf-8")
+    assert "Hours over the sweep" in page and "Hysteresis loop" in page
+
+
+def test_the_study_means_what_it_meant():
+    tmf.check(FOLDER / "study.toml")
+    then = flattened(tmf.open_result(FOLDER)._record["inputs"])
+    now = flattened(load_study(FOLDER / "study.toml").inputs())
+    del then["material.assumed"]
+    assert {key: now[key] for key in then} == then
