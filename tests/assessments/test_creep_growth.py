@@ -147,5 +147,8 @@ def test_bad_creep_studies_are_refused(run, changes, words):
 
 
 def test_a_high_stress_without_a_strength_to_check_it_is_warned_of(run):
-    values = run(HEADER, {"material.base": "2.25cr-1mo-exposed", "cylinder.pressure_MPa": 100})
+    values = run(
+        HEADER,
+        {"material.base": "2.25cr-1mo-exposed", "creep.growth_law": "mean", "cylinder.pressure_MPa": 100},
+    )
     assert any("collapse is not checked" in warning for warning in values["warnings"])

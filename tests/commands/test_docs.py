@@ -26,10 +26,10 @@ def test_examples_and_links(name, tmp_path):
         assert (PAGES[name].parent / target).exists(), target
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for language, code in re.findall(r"^```(\w*)\n(.*?)^```", text, re.M | re.S):
-        assert language in ("sh", "python", "toml", "bash")
+        assert language in ("sh", "python", "toml", "bash", "csv")
         if language == "toml":
             assert tomllib.loads(code)
-        elif language != "bash":
+        elif language in ("sh", "python"):
             command = ["sh", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
             done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
             assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr

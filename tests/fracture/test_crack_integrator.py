@@ -117,6 +117,12 @@ def test_the_true_stress_sets_only_the_ratio():
     assert reversed_.cycles[-1] / from_zero.cycles[-1] == pytest.approx(2 ** (3.25 / 2), rel=1e-4)
 
 
+def test_a_crack_that_can_only_lengthen_is_arrested():
+    skin = np.interp(X, [0, 2e-4, 1e-3], [500, 0, 0])
+    history = grow_in_wall(cycling(skin), Paris(1e-11, 3.0, 3.0), 2e-4, 4e-4, 4e-3)
+    assert history.end == "arrest" and history.depth[-1] < 1e-3 and history.half_length[-1] > 4e-4
+
+
 @settings(derandomize=True, max_examples=40, deadline=None, database=None)
 @given(st.lists(st.floats(-600, 600), min_size=5, max_size=5), st.floats(0, 8), st.floats(0.03, 3))
 def test_any_field_gives_an_orderly_history(levels, threshold, aspect):

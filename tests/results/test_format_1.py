@@ -17,7 +17,8 @@ def test_the_result_opens_with_its_fields_and_its_report(tmp_path):
     best = result["best"]
     assert (len(result["cases"]), best["overrides"]) == (4, {"heating.time_s": 70, "cooling.time_s": 20})
     assert best["hours"] == pytest.approx(181.398, rel=1e-5)
-    assert result.grid()["temperature_C"].max() == pytest.approx(best["hottest_C"])
+    assert result.grid()["strain_amplitude"].max() == pytest.approx(best["hot_spot"]["strain_amplitude"])
+    assert result.grid(70)["temperature_C"].max() == pytest.approx(612.748, abs=0.001)
     page = result.report().read_text(encoding="utf-8")
     assert "Hours over the sweep" in page and "Hysteresis loop" in page
 
