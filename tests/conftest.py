@@ -6,14 +6,21 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ.pop("PREFECT_API_URL", None)
 
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 
 from helpers import COARSE, STUDY
 from tmf.search.cases import attempt
 from tmf.store import Store
 from tmf.study.study import load_study
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=25,
+    phases=[Phase.explicit, Phase.generate],
+)
 settings.load_profile("seeded")
 
 

@@ -211,17 +211,20 @@ def test_the_users_own_server_sees_every_stage_and_can_start_a_flow(tmp_path):
 
         with service("python", "-m", "tmf.flows.serve", env=environment, cwd=tmp_path):
             until(lambda: len(listed("deployments") or []) == 4)
-            deployment = httpx.get(f"{url}/deployments/name/tmf-sweep/tmf", trust_env=False).json()["id"]
             parameters = {
                 "study": str(STUDY),
                 "overrides": SMALL,
                 "out": str(tmp_path / "served"),
                 "store": str(tmp_path / "store"),
             }
-            httpx.post(
-                f"{url}/deployments/{deployment}/create_flow_run",
-                json={"parameters": parameters},
-                trust_env=False,
-            ).raise_for_status()
+            start = [
+                BIN / "prefect",
+                "deployment",
+                "run",
+                "tmf-sweep/tmf",
+                "--params",
+                json.dumps(parameters),
+            ]
+            subprocess.run(start, env=environment, check=True)
             until((tmp_path / "served" / "sweep.json").exists)
     assert tmf.open_result(tmp_path / "served")["cases"] == tmf.open_result(tmp_path)["cases"]

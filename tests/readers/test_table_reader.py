@@ -194,3 +194,7 @@ def test_any_content_gives_a_table_or_an_input_error(read, content):
         for heading in table.headings:
             assert len(table.texts(heading)) == len(table.lines) > 0
             assert len(table.values(heading)) == len(table.numbers(heading, gaps=True))
+
+
+def test_one_value_below_titles_that_hold_numbers(read):
+    assert read(b"Run 7\nRate\t1\n\ndepth\n0.5\n\nEnd of the test\n", ["depth"]).numbers("depth") == [0.5]

@@ -86,10 +86,12 @@ def _separator(lines: list[str]) -> str:
     for mark in _SEPARATORS[:-1]:
         if any(fitting[mark]) and _has_heading(sample, fitting[mark], mark, sum(fitting[SPACES])):
             return mark
-    whole = sum(is_value(tidy(line).strip('"')) and len(line.split()) == 1 for line in sample)
-    if sum(fitting[SPACES]) > whole:
+    whole = [is_value(tidy(line).strip('"')) and len(line.split()) == 1 for line in sample]
+    # Titles such as "Run 7" may outnumber the rows of a short column, but they stand above its heading.
+    spaced = fitting[SPACES][max(whole.index(True) - 1, 0) :] if any(whole) else [True]
+    if any(spaced) and sum(fitting[SPACES]) > sum(whole):
         return SPACES
-    if whole:
+    if any(whole):
         return ONE_COLUMN
     for mark in _SEPARATORS:  # a table of words only
         widths = [len(_cut(line, mark)) for line in sample[-2:]]
