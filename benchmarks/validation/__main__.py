@@ -134,7 +134,7 @@ def page(store: Store, virkler: Path | None) -> str:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--virkler", type=Path, help="Virkler's crack growth table, for the rows that use it")
-    parser.add_argument("--store", type=Path, help="keep the solved stages here (about 3 GB)")
+    parser.add_argument("--store", type=Path, help="keep the solved stages here (about 2 GB)")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):
         text = page(Store(options.store or Path(scratch)), options.virkler)

@@ -14,7 +14,7 @@ import pytest
 
 import tmf
 from docs.write_reference import page as reference_page
-from helpers import ROOT
+from helpers import ROOT, lacking
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 
@@ -32,6 +32,8 @@ def test_examples_and_links(name, tmp_path):
         elif language in ("sh", "python"):
             command = ["sh", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
             done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+            if "could not be drawn" in done.stderr:
+                lacking("an OpenGL library")
             assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
 
 

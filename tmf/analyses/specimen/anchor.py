@@ -94,7 +94,7 @@ def _doubts(study: Study, found: Factors) -> Iterator[str]:
     if shared := [key for key in study.overrides if key.split(".")[0] in _LIFE_SECTIONS]:
         yield (
             f"The change to {', '.join(shared)} applies to the measured cracks too. Compare the "
-            f"unanchored lives."
+            "unanchored lives."
         )
 
 
