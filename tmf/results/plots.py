@@ -18,7 +18,13 @@ from tmf.analyses.outcome import cell_text
 from tmf.arrays import Floats
 
 # Text stays text: the browser sets it in any script, and a user's $ is not mathematics.
-_STYLE: Any = {"svg.fonttype": "none", "text.parse_math": False, "font.size": 9.5, "svg.hashsalt": "tmf"}
+_STYLE: Any = {
+    "svg.fonttype": "none",
+    "text.parse_math": False,
+    "font.size": 9.5,
+    "svg.hashsalt": "tmf",
+    "hatch.color": "0.45",
+}
 _COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555"]  # Okabe and Ito's
 _LABELLED_POINTS = 49
 _UNITS = {unit: unit for unit in ("s", "h", "mm", "kN", "MPa", "GPa", "deg")}
@@ -152,10 +158,7 @@ def _draw_limits(axes: Axes, mesh: tri.Triangulation, slacks: Floats) -> None:
     """Each limit is drawn alone, since the least of several is not linear between the points."""
     for slack in slacks.T:
         if slack.min() < 0:
-            veil = axes.tricontourf(
-                mesh, slack, [slack.min() - 1, 0], colors=[(1, 1, 1, 0.45)], hatches=["//"]
-            )
-            veil.set_hatchcolor("0.45")
+            axes.tricontourf(mesh, slack, [slack.min() - 1, 0], colors=[(1, 1, 1, 0.45)], hatches=["//"])
         if slack.min() < 0 < slack.max():
             axes.tricontour(mesh, slack, [0], colors="black", linewidths=1.4)
     axes.fill([], [], facecolor="white", edgecolor="0.45", hatch="///", label="outside the limits")
