@@ -118,9 +118,10 @@ def test_the_true_stress_sets_only_the_ratio():
 
 
 def test_a_crack_that_can_only_lengthen_is_arrested():
-    skin = np.interp(X, [0, 2e-4, 1e-3], [500, 0, 0])
-    history = grow_in_wall(cycling(skin), Paris(1e-11, 3.0, 3.0), 2e-4, 4e-4, 4e-3)
-    assert history.end == "arrest" and history.depth[-1] < 1e-3 and history.half_length[-1] > 4e-4
+    changes_sign = np.interp(X, [0, 2e-4, 1e-3], [500, 0, -300])
+    history = grow_in_wall(cycling(changes_sign), Paris(1e-11, 3.0, 0.2), 2e-4, 4e-4, 4e-3)
+    assert history.end == "arrest"
+    assert history.k_range_deepest[-1] <= 0.2 < history.k_range_surface[-1]
 
 
 @settings(derandomize=True, max_examples=40, deadline=None, database=None)

@@ -12,6 +12,7 @@ from tmf.fracture.laws import ASME_HOTTEST, AsmeAustenitic, GrowthLaw
 from tmf.fracture.mixed_mode import kink_angle, widest_range
 
 End = Literal["target", "arrest", "breakthrough"]
+_FLATTEST = 0.002  # a/c at which length stops, or a crack whose depth is stuck could run sideways for ever
 _STRAIGHT_DEG = 20.0
 
 
@@ -71,8 +72,7 @@ def grow_in_wall(
     def drive(size: Floats, _cycles: Floats, _which: Ints) -> tuple[Floats, dict[str, Floats]]:
         k = intensities(size[:, 0])
         rates = law.rate(_k_range(k, field.poisson_ratio), _ratio(k[0]))
-        # K no longer depends on so great a length, and a crack whose depth is stuck would run on for ever.
-        rates[1] *= size[0, 0] / size[1, 0] > weights.MIN_ASPECT / 2
+        rates[1] *= size[0, 0] / size[1, 0] > _FLATTEST
         return rates[:, None], {goal: size[0] / last_depth}
 
     path = trace(drive, np.array([depth, half_length], float))
