@@ -12,6 +12,7 @@ from typing import Any, cast
 from tmf.flows import surroundings
 from tmf.job import Job
 from tmf.results.result import Result
+from tmf.threads import cores
 
 with surroundings.importing():
     from prefect import Flow, runtime
@@ -20,7 +21,7 @@ with surroundings.importing():
     from prefect.task_runners import ThreadPoolTaskRunner
 
     from tmf.flows import showing
-    from tmf.flows.tasks import Evaluator, cores
+    from tmf.flows.tasks import Evaluator
 
 Overrides = dict[str, Any] | None
 

@@ -1,6 +1,5 @@
 """The tasks of a case, and how a flow fans its cases out. Fields pass through the store, not Prefect."""
 
-import os
 import uuid
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
@@ -20,6 +19,7 @@ from tmf.errors import SolveError
 from tmf.search.cases import Failure, attempt, described
 from tmf.store import Store
 from tmf.study.study import Study
+from tmf.threads import cores
 
 T = TypeVar("T")
 
@@ -102,11 +102,6 @@ class Evaluator:
             _abandoned.add(self.name)
             raise
         return results
-
-
-def cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _workers() -> int:

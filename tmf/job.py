@@ -69,7 +69,6 @@ class Job:
     def carry_out(self, evaluate: Evaluate | None = None) -> Result:
         """Solve and publish. Without `evaluate`, cases are solved in turn."""
         request = Request(self.study, self.out, self.store, evaluate or in_turn(self.store))
-        # The cores go to the cases; BLAS threads on these small matrices only get in their way.
         with one_blas_thread():
             findings = COMMANDS[self.command].solve(request, self.plan)
             fields = analyses.export(findings.shown, self.store) if findings.shown else None

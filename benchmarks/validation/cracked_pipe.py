@@ -7,10 +7,8 @@
 The faces do not touch, so it counts the whole range, as Paris's law does in tmf.
 """
 
-from collections import deque
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -24,12 +22,23 @@ from tmf.fem.crack.elastic import supports
 from tmf.fem.crack.integral import advances, front_overlaps
 from tmf.fem.crack.mesh import CrackedMesh, Extent, cracked_mesh
 from tmf.fem.locate import locate
-from tmf.fem.stress import Effort, Equilibrium, StressSolver
-from tmf.fem.stress_cycle import stress_cycle
+from tmf.fem.response import STRAIN, STRESS
+from tmf.fem.stress import Effort, StressSolver
+from tmf.fem.stress_cycle import settled_cycle
 from tmf.fem.structure import Structure, Supports
 from tmf.store import Store
 from tmf.study.study import Study
 from tmf.units import MM
+
+
+@dataclass(frozen=True)
+class Instant:
+    """`temperature` and `displacement` at the nodes, and `strain` and `stress` at the points."""
+
+    temperature: Floats
+    displacement: Floats
+    strain: Floats
+    stress: Floats
 
 
 @dataclass(frozen=True)
@@ -38,19 +47,7 @@ class Solved:
 
     crack: CrackedMesh
     solver: StressSolver
-    history: list[Equilibrium]
-
-
-class _Recorder(StressSolver):
-    """Keeps the values at the points, which `stress_cycle` turns into nodal ones."""
-
-    kept: deque[Equilibrium]
-
-    def step(self, *arguments: Any, **options: Any) -> Equilibrium:
-        new = super().step(*arguments, **options)
-        if len(arguments) < 5:  # not half of a step that was cut
-            self.kept.append(new)
-        return new
+    history: list[Instant]
 
 
 def solve_cracked(study: Study, store: Store, cycles: int, refinement: float = 1.0) -> Solved:
@@ -77,7 +74,7 @@ def solve_cracked(study: Study, store: Store, cycles: int, refinement: float = 1
     structure = Structure(crack.mesh, Supports(supports(crack, False), end), spec.material.poisson_ratio)
     load = np.zeros(structure.size)
     load[-1] = spec.load.axial_kN / 1e3
-    solver = _Recorder(
+    solver = StressSolver(
         structure,
         spec.material.mechanical(),
         spec.ambient.temperature_C,
@@ -85,9 +82,14 @@ def solve_cracked(study: Study, store: Store, cycles: int, refinement: float = 1
         spec.load.control == "displacement",
         Effort(tolerance=2e-4, elastic_iterations=300),
     )
-    solver.kept = deque(maxlen=len(temperatures))
-    stress_cycle(solver, temperatures, cycles)
-    return Solved(crack, solver, list(solver.kept))
+    history = []
+    for found in settled_cycle(solver, temperatures, cycles)[0][1:]:
+        fields, moved = solver.fields(found).astype(float), structure.spread(found.displacements)
+        for now, temperature in enumerate(found.steps.temperatures):
+            history.append(
+                Instant(temperature, moved[..., now], fields[:, STRAIN, :, now], fields[:, STRESS, :, now])
+            )
+    return Solved(crack, solver, history)
 
 
 def j_ranges(solved: Solved, thermal: bool = True) -> Floats:
@@ -102,14 +104,14 @@ def j_ranges(solved: Solved, thermal: bool = True) -> Floats:
     q = np.array([advances(crack, ring) for ring in range(2, crack.tube.shape[2] + 1)])[:, :, cells]
     q_at, q_slopes = rule.values @ q, np.einsum("cpja,dncak->dncpkj", gradients, q, optimize=True)
 
-    def fields(state: Equilibrium) -> list[Floats]:
+    def fields(state: Instant) -> list[Floats]:
         stress, strain = (as_matrix(each.reshape(-1, 8, 6)[:count]) for each in (state.stress, state.strain))
-        moved = np.einsum("cpka,cai->cpik", gradients, structure.spread(state.displacement)[cells])
+        moved = np.einsum("cpka,cai->cpik", gradients, state.displacement[cells])
         swollen = solver.material.thermal_strain(state.temperature[cells], solver.stress_free)
         return [stress, strain, moved, np.einsum("cpka,ca->cpk", gradients, swollen)]
 
     behind_tip = crack.tube[len(crack.tube) // 2, -1, -1]
-    opening = [structure.spread(state.displacement)[behind_tip, 2].mean() for state in solved.history]
+    opening = [state.displacement[behind_tip, 2].mean() for state in solved.history]
     history = [fields(state) for state in solved.history[np.argmin(opening) : np.argmax(opening) + 1]]
     assert len(history) > 1, "the cycle must close the crack before it opens it"
     work, found = np.zeros(weights.shape), []

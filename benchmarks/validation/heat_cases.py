@@ -8,11 +8,12 @@ from scipy.special import erfcx
 from tmf.arrays import Floats
 from tmf.fem.elements import face_rule, volume_rule
 from tmf.fem.exchange import Exchange
-from tmf.fem.heat import HeatLoad, HeatSolver, ThermalBody
+from tmf.fem.heat import HeatLoad, HeatSolver
 from tmf.fem.heat_cycle import thermal_cycle
 from tmf.fem.heat_phase import Phase
 from tmf.fem.locate import locate
 from tmf.fem.pipe import Pipe, brick_grid, pipe_mesh
+from tmf.fem.thermal_body import ThermalBody
 from tmf.fem.time_steps import graded_times, response_time
 from tmf.materials.properties import Curve, ThermalProperties
 

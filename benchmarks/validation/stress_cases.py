@@ -6,7 +6,7 @@ from scipy.optimize import fsolve
 from tmf.arrays import Floats
 from tmf.fem.elements import nodal_areas
 from tmf.fem.pipe import Pipe, brick_grid, mesh_on_lines
-from tmf.fem.plasticity import PointProperties, return_map, virgin_state
+from tmf.fem.plasticity import properties_at, return_map, virgin_state
 from tmf.fem.stress import Effort, StressSolver
 from tmf.fem.stress_cycle import StressCycle, stress_cycle
 from tmf.fem.structure import Structure, Supports
@@ -69,7 +69,7 @@ def hsnv125(case: str) -> dict[float, tuple[float, float]]:
         share = abs(max(time - 1, 0) % 120 / 60 - 1)
         temperature = np.array([100 + 960 * share])
         axial = 0.0008 + 0.02 * share - material.thermal_strain(temperature, 20)[0]
-        properties = PointProperties.at(material, temperature)
+        properties = properties_at(material, temperature[None])
         free = fsolve(unbalanced, free + 1e-7, (100 * min(time, 1),), xtol=1e-11, full_output=True)[0]
         stress, state = respond(free)
         if time in wanted:

@@ -53,9 +53,9 @@ def test_acceleration_finds_the_state_that_marching_does():
 def test_a_sharp_peak_in_specific_heat_is_crossed():
     solver, _, cold = cases.rig()
     peaked = ThermalProperties(7850, Curve.constant(30), Curve((20, 700, 735, 770), (500, 500, 5000, 500)))
-    solver.body.source = solver.body.products(
-        np.ones_like(cold), 0 * cold
-    )  # heat it all, so it stays uniform
+    solver.body.source = solver.body.left_over(
+        0, np.outer(0 * cold - 1, [1, 0])
+    )  # all over, so it stays uniform
     phase = Phase.even(HeatLoad(7850 * (500 * 880 + 4500 * 35) / 100, ()), 100, 10)
     final = thermal_cycle(HeatSolver(solver.body, peaked), [phase], cold, 1).temperatures[-1]
     assert final == pytest.approx(900, abs=0.5)

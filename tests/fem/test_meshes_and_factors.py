@@ -7,13 +7,16 @@ from skfem.models.poisson import laplace, mass
 
 from benchmarks.validation.stress_cases import MODULUS, solid
 from tmf.fem.elements import assemble, face_rule, volume_rule
-from tmf.fem.heat import ThermalBody
-from tmf.fem.linear.cholesky import Elimination
+from tmf.fem.lanes import LANES
+from tmf.fem.linear import elimination
+from tmf.fem.linear.cholesky import cholesky
 from tmf.fem.locate import locate, thickness_along
 from tmf.fem.pipe import Pipe, brick_grid, pipe_mesh
-from tmf.fem.plasticity import PointProperties, return_map, virgin_state
+from tmf.fem.plasticity import properties_at, virgin_state
+from tmf.fem.response import respond
 from tmf.fem.rigid import free_motions
 from tmf.fem.structure import Structure, Supports
+from tmf.fem.thermal_body import ThermalBody
 
 LINES = np.array([0, 0.3, 1.0]), np.array([0, 0.5]), np.array([0, 0.2, 0.6])
 PIPE = Pipe(0.0368, 0.0077, 0.5, 0.03, 0.7)
@@ -43,13 +46,24 @@ def test_heat_matrices_equal_those_of_scikit_fem():
         )
 
 
+def test_the_heat_products_are_those_of_the_matrices_and_make_no_heat():
+    mesh = pipe_mesh(PIPE, 0.6)
+    body, size = ThermalBody(mesh, np.zeros(0, int), []), len(mesh.points)
+    field = 1e4 + np.random.default_rng(0).normal(size=size)
+    for which, matrices in enumerate((body.mass, body.stiffness)):
+        expected = assemble(matrices, mesh.cells, mesh.cells, (size, size)) @ field
+        found = -body.left_over(0, np.outer(field, np.eye(2)[which]))
+        assert found == pytest.approx(expected, abs=1e-6 * np.abs(expected).max())
+    assert abs(found.sum()) < 1e-14 * np.abs(found).sum()
+
+
 def test_the_elastic_stiffness_equals_that_of_scikit_fem():
     mesh, material = brick_grid(*LINES), solid(1e6)
     structure = Structure(mesh, Supports(mesh.points[:, [0, 0, 0]] == 0, np.zeros(0, int)), 0.3)
-    zero = np.zeros(structure.rule.weights.size)
-    properties, state = PointProperties.at(material, zero), virgin_state(material, len(zero))
+    cold = np.full((structure.rule.weights.size, LANES), 20.0)
+    properties, state = properties_at(material, cold), virgin_state(material, len(cold))
     ours = [
-        structure.internal_force(return_map(structure.strain(1e-3 * unit, zero), state, properties)[0]) * 1e3
+        respond(structure, np.outer(1e-3 * unit, np.ones(LANES)), properties, 1, state).forces[:, 0] * 1e3
         for unit in np.eye(structure.size)
     ]
 
@@ -62,7 +76,10 @@ def test_the_elastic_stiffness_equals_that_of_scikit_fem():
 
 
 @pytest.mark.parametrize("hold_tied", [False, True])
-def test_the_factor_solves_as_superlu_does(hold_tied):
+@pytest.mark.parametrize("loads", [(), (LANES,)])
+@pytest.mark.parametrize("small_branch", [1e9, 0])
+def test_the_factor_solves_as_superlu_does(hold_tied, loads, small_branch, monkeypatch):
+    monkeypatch.setattr(elimination, "_SMALL_BRANCH", small_branch)
     mesh, random = pipe_mesh(PIPE, 0.6), np.random.default_rng(1)
     numbers = np.arange(len(mesh.points))
     numbers[mesh.node_sets["end"]] = len(numbers)
@@ -71,12 +88,13 @@ def test_the_factor_solves_as_superlu_does(hold_tied):
     roots = random.normal(size=(len(mesh.cells), 20, 40))
     blocks = roots @ roots.swapaxes(1, 2)
     size = unknowns.max() + 1
-    load, kept = random.normal(size=size), slice(1, size + 1 - hold_tied)
+    load, kept = random.normal(size=(size, *loads)), slice(1, size + 1 - hold_tied)
     matrix = assemble(blocks, unknowns + 1, unknowns + 1, (size + 1, size + 1))[kept, kept]
-    expected = np.append(spsolve(matrix.tocsc(), load[: size - hold_tied]), [0] * hold_tied)
-    assert Elimination(mesh, unknowns, tied=True).factor(blocks).solve(load, hold_tied) == pytest.approx(
-        expected, abs=1e-6
-    )
+    expected = np.zeros_like(load)
+    expected[: size - hold_tied] = spsolve(matrix.tocsc(), load[: size - hold_tied])
+    plan = elimination.Elimination(mesh, unknowns, tied=True)
+    assert (len(plan.levels) > 3) == (small_branch == 0)
+    assert cholesky(plan, blocks.__getitem__).solve(load, hold_tied) == pytest.approx(expected, abs=1e-6)
 
 
 def test_points_are_found_and_the_wall_is_measured():

@@ -14,10 +14,12 @@ from tmf.analyses import analyse
 from tmf.analyses.outcome import Fields
 from tmf.errors import SolveError
 from tmf.fem.elements import assemble, face_rule, nodal_areas, nodal_recovery, outward_normals, volume_rule
-from tmf.fem.heat import Exchange, HeatLoad, HeatSolver, ThermalBody
+from tmf.fem.heat import Exchange, HeatLoad, HeatSolver
 from tmf.fem.locate import locate, thickness_along
+from tmf.fem.response import STRESS
 from tmf.fem.stress import Effort, StressSolver
 from tmf.fem.structure import Structure, Supports
+from tmf.fem.thermal_body import ThermalBody
 from tmf.materials.properties import Curve, ThermalProperties
 from tmf.results.grids import Mirrored
 from tmf.results.mesh_export import write_abaqus
@@ -58,16 +60,18 @@ def on(mesh, axis, value):
 
 
 def solved(mesh, held, forces, temperature=None, material=None, end=(), steps=1):
-    """The solver and its equilibrium under nodal `forces`."""
+    """The nodal displacements and stresses under nodal `forces`."""
     structure = Structure(mesh, Supports(held, np.array(end, int)), 0.3)
     solver = StressSolver(
         structure, material or solid(1e9), 0, structure.gather(forces), False, Effort(1e-6, cuts=1)
     )
     state = solver.unloaded()
     for step in range(1, steps + 1):
-        now = state.temperature if temperature is None else temperature
-        state = solver.step(state, now, 0 * state.displacement, np.array([step / steps]))
-    return structure, state
+        now = state.steps.temperatures[0] if temperature is None else temperature
+        state = solver.step(state, now, np.zeros(structure.size), np.array([step / steps]))
+    return structure.spread(state.displacements[:, 0]), structure.recovery @ solver.fields(state)[
+        :, STRESS, :, 0
+    ]
 
 
 def test_a_quadratic_field_is_held_differentiated_and_recovered_exactly(cube):
@@ -102,8 +106,8 @@ def test_the_patch_test_in_stress_on_distorted_cells(tmp_path, kinds):
     points += np.random.default_rng(0).uniform(-0.06, 0.06, points.shape) * ((points > 0) & (points < 1))
     mesh = read_deck(tmp_path, deck(points, cells, collapsed=True))
     forces = nodal_areas(mesh, mesh.boundary) * [100, -40, 70]
-    structure, state = solved(mesh, mesh.points == 0, forces, np.full(len(mesh.points), 50.0))
-    assert np.abs(structure.recovery @ state.stress - [100, -40, 70, 0, 0, 0]).max() < 0.01
+    _, stress = solved(mesh, mesh.points == 0, forces, np.full(len(mesh.points), 50.0))
+    assert np.abs(stress - [100, -40, 70, 0, 0, 0]).max() < 0.01
 
 
 def test_the_boundary_is_the_cubes_surface(cube):
@@ -152,10 +156,10 @@ def cylinder_error(tmp_path, kinds, cells, pressure, bore_excess):
     """The hoop stress's largest error over its peak, against Lamé plus Timoshenko's steady conduction."""
     mesh, radius, held, areas = quarter_pipe(tmp_path, kinds, cells)
     log, whole, ratio = np.log(OUTSIDE / radius), np.log(OUTSIDE / BORE), BORE**2 / (OUTSIDE**2 - BORE**2)
-    structure, state = solved(mesh, held, pressure * areas, bore_excess * log / whole)
+    _, stress = solved(mesh, held, pressure * areas, bore_excess * log / whole)
     inverse, scale = (OUTSIDE / radius) ** 2, MODULUS * EXPANSION * bore_excess / (2 * 0.7 * whole)
     exact = pressure * ratio * (1 + inverse) + scale * (1 - log - ratio * (1 + inverse) * whole)
-    (xx, yy, _, xy, _, _), (cos, sin) = (structure.recovery @ state.stress).T, mesh.points[:, :2].T / radius
+    (xx, yy, _, xy, _, _), (cos, sin) = stress.T, mesh.points[:, :2].T / radius
     return np.abs(xx * sin**2 + yy * cos**2 - 2 * xy * sin * cos - exact).max() / np.abs(exact).max()
 
 
@@ -179,7 +183,7 @@ def test_plastic_flow_does_not_lock(tmp_path, kinds):
 @pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX")
 def test_calculix_agrees_on_the_exported_bricks_and_wedges(tmp_path):
     mesh, _, held, areas = quarter_pipe(tmp_path, "bw", 4)
-    structure, state = solved(mesh, held, 100 * areas)
+    displacement, stress = solved(mesh, held, 100 * areas)
     write_abaqus(mesh, tmp_path / "mesh.inp")
     lines = ["*INCLUDE,INPUT=mesh.inp", "*MATERIAL,NAME=M", "*ELASTIC", f"{MODULUS},0.3"]
     lines += ["*SOLID SECTION,ELSET=body,MATERIAL=M", "*BOUNDARY"]
@@ -188,8 +192,8 @@ def test_calculix_agrees_on_the_exported_bricks_and_wedges(tmp_path):
     lines += [f"{node + 1},{axis + 1},{1e8 * areas[node, axis]:.9e}" for node, axis in np.argwhere(areas)]
     results = decks.run([*lines, "*NODE FILE", "U", "*EL FILE", "S", "*END STEP"], tmp_path, 1)[1]
     for ours, theirs, tolerance in [
-        (1e3 * structure.spread(state.displacement), results["DISP"][0], 1e-3),
-        (structure.recovery @ state.stress, results["STRESS"][0], 0.01),
+        (1e3 * displacement, results["DISP"][0], 1e-3),
+        (stress, results["STRESS"][0], 0.01),
     ]:
         assert np.abs(ours - theirs).max() < tolerance * np.abs(theirs).max()
 

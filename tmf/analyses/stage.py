@@ -7,6 +7,7 @@ from typing import Any
 from tmf.analyses.outcome import as_json
 from tmf.store import Arrays, Store, content_key, source_digest
 from tmf.study.study import Study
+from tmf.threads import solving
 
 
 @dataclass(frozen=True)
@@ -25,4 +26,8 @@ class Stage:
         return store.has(self.name, self.key(study))
 
     def __call__(self, study: Study, store: Store) -> Arrays:
-        return store.fetch(self.name, self.key(study), lambda: self.solve(study, store))
+        def solve() -> Arrays:
+            with solving():
+                return self.solve(study, store)
+
+        return store.fetch(self.name, self.key(study), solve)

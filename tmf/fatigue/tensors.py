@@ -34,16 +34,18 @@ def largest_range(strain: Floats) -> tuple[Floats, Ints, Ints]:
 
     The amplitude is half the largest von Mises difference between any two instants (Lee et al. 2008, eq. 3).
     """
-    path = _strain_space(strain)
-    nodes = np.arange(path.shape[1])
-    longest, first, second = np.zeros(len(nodes)), np.zeros_like(nodes), np.zeros_like(nodes)
-    for instant in range(len(path)):
-        chords = np.linalg.norm(path[instant:] - path[instant], axis=2)
-        other = chords.argmax(axis=0)
-        longer = chords[other, nodes] > longest
-        longest[longer] = chords[other, nodes][longer]
-        first[longer], second[longer] = instant, instant + other[longer]
-    return longest / 2, first, second
+    paths = _strain_space(strain - strain[0]).swapaxes(0, 1)
+    count, ends = len(strain), np.zeros(len(paths), int)
+    at_once = max(1, 200_000 // count**2)
+    for start in range(0, len(paths), at_once):
+        some = paths[start : start + at_once]
+        products = some @ some.swapaxes(1, 2)
+        halves = products.diagonal(axis1=1, axis2=2) / 2
+        ends[start : start + at_once] = (
+            (halves[:, None] + halves[..., None] - products).reshape(len(some), -1).argmax(1)
+        )
+    (first, second), nodes = np.sort(np.divmod(ends, count), axis=0), np.arange(len(paths))
+    return np.linalg.norm(paths[nodes, second] - paths[nodes, first], axis=1) / 2, first, second
 
 
 def signed_equivalent(strain: Floats, strain_range: Floats) -> Floats:

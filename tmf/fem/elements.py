@@ -6,6 +6,7 @@ triangular face.
 """
 
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -84,11 +85,22 @@ def shape_functions(cell_type: str, at: Floats) -> tuple[Floats, Floats]:
     """Values (points, nodes) and slopes (points, 3, nodes) at reference coordinates (points, 3)."""
     if cell_type not in _VOLUME:
         return tapered.shape_functions(cell_type, reference_nodes(cell_type), at)
-    element = _VOLUME[cell_type]
-    distance = np.linalg.norm(reference_nodes(cell_type)[:, None] - element.doflocs, axis=2)
-    values, slopes = _evaluate(element, at)
-    order = distance.argmin(axis=1)
-    return values[:, order], slopes[:, :, order]
+    powers = np.stack([np.ones_like(at), at, at * at], axis=2)
+    terms = powers[:, 0, :, None, None] * powers[:, 1, None, :, None] * powers[:, 2, None, None, :]
+    found = np.tensordot(terms.reshape(len(at), 27), _polynomials(cell_type), 1)
+    return found[:, 0], found[:, 1:]
+
+
+@cache
+def _polynomials(cell_type: str) -> Floats:
+    """scikit-fem's functions and their slopes (27, 4, nodes) in powers of x, y and z, which is far
+    quicker."""
+    element, lattice = _VOLUME[cell_type], np.indices((3, 3, 3)).reshape(3, -1).T
+    order = np.linalg.norm(reference_nodes(cell_type)[:, None] - element.doflocs, axis=2).argmin(axis=1)
+    values, slopes = _evaluate(element, lattice / 2)
+    known = np.concatenate([values[:, None], slopes], axis=1)[:, :, order]
+    terms = np.prod((lattice[:, None] / 2) ** lattice, axis=2)
+    return np.tensordot(np.linalg.inv(terms), known, 1).round()  # they are whole numbers
 
 
 def volume_rule(mesh: Mesh, reduced: bool = False) -> Rule:

@@ -13,8 +13,7 @@ from tmf.fem.linear.anderson import Anderson
 
 PERIODIC_WITHIN = 0.05  # K, the estimated distance from the periodic state
 _MAX_CYCLES = 60
-# A curved film takes many iterations. So the cycles that only lead up to its periodic state are solved to
-# this share of their distance from it, or to 2 K.
+# Cycles that only lead up to the periodic state are solved to this share of their distance from it, or 2 K.
 _ROUGH_SHARE, _ROUGHEST = 0.01, 2.0
 _LEAP = 60.0  # K
 _SETTLING = 5.0  # K; nearer than this to the periodic state, no step is ever joined up again
@@ -59,8 +58,7 @@ def _periodic(solver: HeatSolver, marchers: Sequence[Marcher], start: Floats) ->
     phases, mixer = [marcher.phase for marcher in marchers], Anderson(len(start))
     touchy = _touchy_nodes(solver, phases)
     reach, marched, switched, tolerance = _LEAP, start, 0, solver.tolerance
-    if any(each.is_curved for phase in phases for each in phase.load.exchanges):
-        solver.tolerance = _ROUGHEST
+    solver.tolerance = _ROUGHEST
     for number in range(1, _MAX_CYCLES + 1):
         has_leapt = len(touchy) and start is not marched
         try:

@@ -17,7 +17,14 @@ def locate(mesh: Mesh, points: Floats) -> tuple[sparse.csr_array, Floats]:
     nodes = mesh.points[mesh.cells]
     low, high = nodes.min(axis=1), nodes.max(axis=1)
     pad = 0.15 * (high - low).max(axis=1, keepdims=True)
-    point, cell = np.nonzero(((points[:, None] >= low - pad) & (points[:, None] <= high + pad)).all(axis=2))
+    low, high = low - pad, high + pad
+    near = np.flatnonzero(
+        ((low <= points.max(axis=0, initial=-np.inf)) & (high >= points.min(axis=0, initial=np.inf))).all(
+            axis=1
+        )
+    )
+    point, among = np.nonzero(((points[:, None] >= low[near]) & (points[:, None] <= high[near])).all(axis=2))
+    cell = near[among]
 
     values = np.zeros((len(cell), mesh.cells.shape[1]))
     for shape, numbers, slots in mesh.blocks:
@@ -39,7 +46,10 @@ def _values_at(shape: str, nodes: Floats, points: Floats) -> Floats:
     for _ in range(8):  # Newton's method, kept near the cell, where its map is one to one
         values, slopes = shape_functions(shape, at)
         miss = points - np.einsum("pa,pai->pi", values, nodes)
-        at = np.clip(at + (miss[:, None] @ np.linalg.pinv(slopes @ nodes))[:, 0], -0.2, 1.2)
+        jacobian = slopes @ nodes
+        squared = jacobian @ jacobian.swapaxes(1, 2)
+        squared += 1e-14 * squared.max(axis=(1, 2), keepdims=True) * np.eye(3)  # a tip's map is singular
+        at = np.clip(at + np.linalg.solve(squared, jacobian @ miss[:, :, None])[:, :, 0], -0.2, 1.2)
         if shape == "pyramid13":  # its functions have a pole in the plane of its apex
             at = nearest_inside(shape, at)
     return shape_functions(shape, nearest_inside(shape, at))[0]

@@ -1,17 +1,22 @@
 """Equilibrium of an elastic-plastic body as its temperature and loads change.
 
-Each step is iterated with the structure's one elastic factor and Anderson mixing. If that stalls, the
+Up to `LANES` successive steps are iterated together, with the structure's one elastic factor and Anderson
+mixing. Each iteration carries the plastic state through all of them, so they converge to what they would
+one by one, in a quarter of the solves. If that stalls, they are taken one by one. If a step stalls, the
 tangent is factored instead. If that stalls too, the step is cut in two and started again from the old state.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from tmf.arrays import Floats
 from tmf.errors import SolveError
+from tmf.fem.compiled import kernel
+from tmf.fem.lanes import LANES, larger, load, spread, store
 from tmf.fem.linear.anderson import Anderson
-from tmf.fem.plasticity import PointProperties, return_map, tangent, virgin_state
+from tmf.fem.plasticity import YIELD, properties_at, tangent, virgin_state
+from tmf.fem.response import STRESS, Response, respond
 from tmf.fem.structure import Structure
 from tmf.materials.properties import MechanicalProperties
 
@@ -19,15 +24,34 @@ LARGEST_STRAIN = 0.5  # far outside small-strain theory: the body has collapsed
 
 
 @dataclass(frozen=True)
-class Equilibrium:
-    """Nodal `temperature`, how much of each load is applied, the unknowns, and the values at the points."""
+class Steps:
+    """Successive instants: nodal `temperatures` (steps, nodes), and the loads' `amounts` (steps, loads).
 
-    temperature: Floats
+    The table of `properties` and the mean `moduli` fill all the lanes, by repeating the last instant.
+    """
+
+    temperatures: Floats
     amounts: Floats
-    displacement: Floats
-    strain: Floats
-    stress: Floats
+    properties: Floats
+    moduli: Floats
+
+    def __len__(self) -> int:
+        return len(self.amounts)
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """The unknowns (size, `LANES`) at each of some `steps`, which led on from the plastic state `before`.
+
+    `state`, `flowed` and `extremes` are as in `Response`, but `flowed` counts from the virgin state.
+    """
+
+    steps: Steps
+    displacements: Floats
+    before: Floats
     state: Floats
+    flowed: Floats
+    extremes: Floats
 
 
 @dataclass(frozen=True)
@@ -62,17 +86,34 @@ class StressSolver:
         self.hold_end = min(int(hold_end), structure.motions.shape[1])
         self.effort = effort or Effort()
         self.cuts = 0
-        self._mixer = Anderson(structure.size)
-        self.cold_displacements, self.cold_stresses = map(
-            np.array, zip(*map(self._cold_elastic, self.loads), strict=True)
-        )
+        self._mixer = Anderson(structure.size * LANES, depth=5)
+        cold = np.full((1, len(structure.mesh.points)), stress_free)
+        self._cold = self.steps(cold, np.zeros((1, len(self.loads))))
+        self.cold_displacements, self.cold_stresses = self._cold_elastic()
+
+    def steps(self, temperatures: Floats, amounts: Floats) -> Steps:
+        """At most `LANES` of them."""
+        at_points = self.structure.at_points(_in_lanes(temperatures.T))
+        properties = properties_at(self.material, at_points, self.stress_free)
+        moduli = self.material.modulus(at_points.mean(axis=0)).astype(np.float32)
+        return Steps(temperatures, amounts, properties, moduli)
 
     def unloaded(self) -> Equilibrium:
         points = self.structure.rule.weights.size
-        temperature = np.full(len(self.structure.mesh.points), self.stress_free)
-        zero = np.zeros((points, 6))
-        amounts, still = np.zeros(len(self.loads)), np.zeros(self.structure.size)
-        return Equilibrium(temperature, amounts, still, zero, zero, virgin_state(self.material, points))
+        virgin, still = virgin_state(self.material, points), np.zeros((self.structure.size, LANES))
+        return Equilibrium(self._cold, still, virgin, virgin, np.zeros(points), np.zeros((points, 2, 6)))
+
+    def advance(self, old: Equilibrium, steps: Steps, guess: Floats) -> list[Equilibrium]:
+        """The equilibria that follow `old` through the steps: one for them all, or else one for each.
+
+        `guess` (size, steps) is the expected change of the unknowns from `old` to each.
+        """
+        if len(steps) > 1 and (new := self._iterate(old, steps, guess)):
+            return [new]
+        found, moves = [old], np.diff(guess, prepend=0).T
+        for instant in zip(steps.temperatures, moves, steps.amounts, strict=True):
+            found.append(self.step(found[-1], *instant))
+        return found[1:]
 
     def step(
         self,
@@ -82,12 +123,12 @@ class StressSolver:
         amounts: Floats | None = None,
         depth: int = 0,
     ) -> Equilibrium:
-        """The equilibrium that follows `old`. `guess` is the expected change of the unknowns.
+        """The equilibrium one step after `old`. `guess` is the expected change of the unknowns.
 
         Without `amounts`, each load acts once.
         """
         amounts = np.ones(len(self.loads)) if amounts is None else amounts
-        if (new := self._iterate(old, temperature, old.displacement + guess, amounts)) is not None:
+        if new := self._iterate(old, self.steps(temperature[None], amounts[None]), guess[:, None]):
             return new
         if depth == self.effort.cuts:
             raise SolveError(
@@ -96,46 +137,68 @@ class StressSolver:
                 "and hardening."
             )
         self.cuts += 1
-        halfway = (old.temperature + temperature) / 2
-        middle = self.step(old, halfway, guess / 2, (old.amounts + amounts) / 2, depth + 1)
-        return self.step(middle, temperature, middle.displacement - old.displacement, amounts, depth + 1)
+        halfway = (old.steps.temperatures[-1] + temperature) / 2
+        middle = self.step(old, halfway, guess / 2, (old.steps.amounts[-1] + amounts) / 2, depth + 1)
+        moved = middle.displacements[:, -1] - old.displacements[:, -1]
+        return self.step(middle, temperature, moved, amounts, depth + 1)
 
-    def _iterate(
-        self, old: Equilibrium, temperature: Floats, x: Floats, amounts: Floats
-    ) -> Equilibrium | None:
-        structure, effort = self.structure, self.effort
-        at_points = structure.at_points(temperature)
-        properties = PointProperties.at(self.material, at_points)
-        thermal = self.material.thermal_strain(at_points, self.stress_free)
-        load, held = amounts @ self.loads, slice(structure.size - self.hold_end, None)
-        x[held] = amounts @ self.cold_displacements[:, held]
+    def fields(self, found: Equilibrium) -> Floats:
+        """The values at the points, as `Response.fields`. They are too large to keep for every cycle."""
+        table, count = found.steps.properties, len(found.steps)
+        return respond(self.structure, found.displacements, table, count, found.before, True).fields
 
-        factor, modulus = structure.unit_factor, float(self.material.modulus(at_points.mean()))
-        for attempt in range(1 + effort.tangents):
+    def _iterate(self, old: Equilibrium, steps: Steps, guess: Floats) -> Equilibrium | None:
+        structure, effort, amounts = self.structure, self.effort, _in_lanes(steps.amounts.T)
+        applied, free = self.loads.T @ amounts, structure.size - self.hold_end
+        x = old.displacements[:, -1:] + _in_lanes(guess)
+        x[free:] = self.cold_displacements[:, free:].T @ amounts
+        residual, unbalanced = np.zeros(x.shape, np.float32), np.empty(LANES)
+
+        factor, moduli, tangents = structure.unit_factor, steps.moduli, effort.tangents * (len(steps) == 1)
+        for attempt in range(1 + tangents):
             self._mixer.restart()
             for _ in range(effort.tangent_iterations if attempt else effort.elastic_iterations):
-                strain = structure.strain(x, thermal)
-                stress, state = return_map(strain, old.state, properties)
-                residual = load - structure.internal_force(stress)
-                residual[held] = 0.0
-                unbalanced = np.abs(residual / structure.areas).max()
-                if unbalanced < effort.tolerance * max(stress.max(), -stress.min(), 1.0):
-                    found = Equilibrium(temperature, amounts, x, strain, stress, state)
-                    return found if np.abs(strain).max() < LARGEST_STRAIN else None
-                if not unbalanced < 1e8:
+                new = respond(structure, x, steps.properties, len(steps), old.state)
+                _balance(applied, new.forces, structure.areas[:free], residual, unbalanced)
+                if (unbalanced < effort.tolerance * np.maximum(new.largest_stress, 1.0)).all():
+                    return _accepted(old, steps, x, new)
+                if not unbalanced.max() < 1e8:
                     return None
-                x = self._mixer.next(x, factor.solve(residual, self.hold_end) / modulus, residual)
-            if attempt < effort.tangents:
-                factor, modulus = structure.factor(tangent(properties, state[:, 0] - old.state[:, 0])), 1.0
+                x = self._mixer.next(x, factor.solve(residual, self.hold_end) / moduli, residual)
+            if attempt < tangents:
+                factor = structure.factor(tangent(steps.properties, new.state[:, 0] - old.state[:, 0]))
+                moduli = np.ones_like(moduli)
         return None
 
-    def _cold_elastic(self, load: Floats) -> tuple[Floats, Floats]:
-        structure, virgin = self.structure, self.unloaded()
-        at_points = structure.at_points(virgin.temperature)
-        elastic = replace(PointProperties.at(self.material, at_points), yield_stress=at_points + np.inf)
-        x, stress = virgin.displacement, virgin.stress
-        for _ in range(3 if load.any() else 0):  # refines the single-precision solve
-            stress, _ = return_map(structure.strain(x, 0 * at_points), virgin.state, elastic)
-            residual = load - structure.internal_force(stress)
-            x = x + structure.unit_factor.solve(residual) / self.material.modulus(self.stress_free)
-        return x, stress
+    def _cold_elastic(self) -> tuple[Floats, Floats]:
+        """Each load has a lane."""
+        structure, virgin, count = self.structure, self.unloaded(), len(self.loads)
+        elastic, x, applied = self._cold.properties.copy(), virgin.displacements, _in_lanes(self.loads.T)
+        elastic[:, YIELD], residual = np.inf, applied
+        for last in (False, True):  # the second time refines the single-precision solve
+            x = x + structure.unit_factor.solve(residual) / self._cold.moduli
+            new = respond(structure, x, elastic, LANES, virgin.state, last)
+            residual = applied - new.forces
+        return x[:, :count].T.copy(), new.fields[:, STRESS, :, :count].transpose(2, 0, 1).astype(float)
+
+
+def _in_lanes(columns: Floats) -> Floats:
+    """The columns, with the last of them in every lane that is left."""
+    return np.take(columns, np.arange(LANES), axis=1, mode="clip")
+
+
+def _accepted(old: Equilibrium, steps: Steps, x: Floats, new: Response) -> Equilibrium | None:
+    if not new.extremes.max() < LARGEST_STRAIN:
+        return None
+    return Equilibrium(steps, x, old.state, new.state, old.flowed + new.flowed, new.extremes)
+
+
+@kernel
+def _balance(applied: Floats, forces: Floats, areas: Floats, residual: Floats, unbalanced: Floats) -> None:
+    """The `residual` force on the unknowns that have `areas`, and in each lane its largest, as a stress."""
+    most = sums = spread(0.0)
+    for i in range(len(areas)):
+        left = load(applied, i) - load(forces, i)
+        store(residual, i, left)
+        most, sums = larger(most, larger(left, 0.0 - left) * (1 / areas[i])), sums + left
+    store(unbalanced, 0, most + 0.0 * sums)  # a sum keeps a NaN, where a comparison loses it

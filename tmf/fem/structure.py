@@ -1,15 +1,18 @@
-"""A supported mesh: its unknowns, strains, internal forces and stiffness."""
+"""A supported mesh: its unknowns, and its stiffness."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from tmf.arrays import Bools, Floats, Ints
-from tmf.fem.compiled import kernel
 from tmf.fem.elements import nodal_recovery, volume_rule
-from tmf.fem.linear.cholesky import Elimination, Factor
+from tmf.fem.linear.cholesky import cholesky
+from tmf.fem.linear.elimination import Elimination
+from tmf.fem.linear.triangular import Factor
 from tmf.fem.mesh import Mesh
-from tmf.fem.plasticity import PointProperties, tangent
+from tmf.fem.plasticity import BULK, HARDENING, SHEAR, YIELD, tangent
 
 # Each engineering strain as (its row, the displacement's direction, the direction of the slope).
 _STRAIN_TERMS = [
@@ -23,7 +26,7 @@ _STRAIN_TERMS = [
     (5, 0, 2),
     (5, 2, 0),
 ]
-_CELLS_AT_ONCE = 256
+_PARTS, _SMALL_PART = 16, 300  # cells
 
 
 @dataclass(frozen=True)
@@ -32,16 +35,33 @@ class Supports:
 
     Along `axis`, the nodes of `end` move only as a blend of the `motions` (end nodes, motions), such as a
     shift and a tilt. Left out, they move as one.
+
+    With `rings` (nodes,), the body stays round about z: the nodes of a ring share one radial and one axial
+    displacement.
     """
 
     held: Bools
     end: Ints
     axis: int = 2
     motions: Floats | None = None
+    rings: Ints | None = None
 
     @property
     def end_motions(self) -> Floats:
         return np.ones((len(self.end), min(len(self.end), 1))) if self.motions is None else self.motions
+
+
+class Parts(NamedTuple):
+    """The cells in lots that threads can work on side by side, since each lot has copies of its nodes.
+
+    `corners` (cells, n) numbers the copies. `spread` takes the unknowns to their x, y and z, and `gather`
+    their forces back.
+    """
+
+    cells: list[Ints]
+    corners: Ints
+    spread: sparse.csr_array
+    gather: sparse.csr_array
 
 
 class Structure:
@@ -55,134 +75,93 @@ class Structure:
         self.mesh, self.motions = mesh, supports.end_motions
         self.rule = volume_rule(mesh, reduced=True)
         self.recovery = nodal_recovery(mesh)
-        self._gradients = self.rule.gradients.astype(np.float32)  # the kernels wait on memory
+        self.gradients = self.rule.gradients.astype(np.float32)  # the kernels wait on memory
 
-        free = ~supports.held
-        free[supports.end, supports.axis] = False
-        self._free, count = int(free.sum()), self.motions.shape[1]
-        self.size = self._free + count
-        # The kernels see each node of the end on its own, numbered after the free unknowns.
-        self._numbers = np.where(free, np.cumsum(free).reshape(free.shape) - 1, -1)
-        self._numbers[supports.end, supports.axis] = self._free + np.arange(len(supports.end))
-        self._cell_numbers = np.ascontiguousarray(self._numbers[mesh.cells].swapaxes(1, 2), np.int64)
-        rows = self._cell_numbers.reshape(len(mesh.cells), -1)
-        at_end = rows >= self._free
-        self._end_cells = np.flatnonzero(at_end.any(axis=1))
-        self._end_shares = np.vstack([self.motions, np.zeros(count)])[
-            np.where(at_end, rows - self._free, -1)[self._end_cells]
-        ]
-        tied = np.where(at_end.any(axis=1, keepdims=True), self._free + np.arange(count), -1)
-        self._elimination = Elimination(mesh, np.hstack([np.where(at_end, -1, rows), tied]), count)
+        self._numbers, self._shares = _numbered(mesh, supports)
+        self._at_end = np.zeros((*mesh.points.shape, self.motions.shape[1]))
+        self._at_end[supports.end, supports.axis] = self.motions
+        free = np.flatnonzero(self._numbers >= 0)
+        own = (self._shares.flat[free], (free, self._numbers.flat[free]))
+        self._motion = sparse.hstack(
+            [
+                sparse.csr_array(own, (mesh.points.size, self._numbers.max() + 1)),
+                sparse.csr_array(self._at_end.reshape(mesh.points.size, -1)),
+            ],
+            format="csr",
+        )
+        self.size = self._motion.shape[1]
+        self.plan = self._planned(supports.end)
+        self.parts = self._parted()
 
         # The area through which each unknown feels a stress, so that residual forces read as stresses.
         reach = np.einsum("cq,cqa->ca", self.rule.weights, np.linalg.norm(self.rule.gradients, axis=2))
-        areas = self._summed(np.outer(np.bincount(mesh.cells.ravel(), reach.ravel()), np.ones(3)))
-        self.areas = np.append(areas[: self._free], areas[self._free :] @ np.abs(self.motions))
+        self.areas = abs(self._motion).T @ np.repeat(np.bincount(mesh.cells.ravel(), reach.ravel()), 3)
 
-        one = np.ones(self.rule.weights.size)
-        no_terms = np.zeros((len(one), 0))
-        unit = PointProperties(
-            one / (2 + 2 * poisson_ratio), one / (3 - 6 * poisson_ratio), one, no_terms, no_terms
-        )
-        self.unit_factor = self.factor(tangent(unit, np.zeros((len(one), 6))))
+        unit = np.zeros((1, HARDENING, 1))
+        unit[0, [SHEAR, BULK, YIELD], 0] = 1 / (2 + 2 * poisson_ratio), 1 / (3 - 6 * poisson_ratio), 1
+        moduli = tangent(unit, np.zeros((1, 6)))
+        self.unit_factor = self.factor(np.broadcast_to(moduli, (self.rule.weights.size, 6, 6)))
 
     def gather(self, nodal: Floats) -> Floats:
         """Nodal forces (nodes, 3) summed onto the unknowns."""
-        return self._tied(self._summed(nodal))
+        return self._motion.T @ nodal.ravel()
 
     def spread(self, displacement: Floats) -> Floats:
-        """The unknowns as nodal displacements (nodes, 3)."""
-        return np.append(self._untied(displacement), 0.0)[self._numbers]
+        """The unknowns (size, ...) as nodal displacements (nodes, 3, ...)."""
+        return (self._motion @ displacement).reshape(-1, 3, *displacement.shape[1:])
 
     def at_points(self, nodal: Floats) -> Floats:
-        """A nodal field at the quadrature points."""
-        return (nodal[self.mesh.cells] @ self.rule.values.T).ravel()
-
-    def strain(self, displacement: Floats, thermal: Floats) -> Floats:
-        """Mechanical strain (points, 6): that of the displacement, less the `thermal` strain (points,)."""
-        strain = np.empty((len(thermal), 6))
-        _strain(self._cell_numbers, self._gradients, self._untied(displacement), thermal, strain)
-        return strain
-
-    def internal_force(self, stress: Floats) -> Floats:
-        force = np.zeros(self._free + len(self.motions))
-        _force(self._cell_numbers, self._gradients, self.rule.weights, stress, force)
-        return self._tied(force)
+        """Nodal fields (nodes, n) at the quadrature points."""
+        return (self.rule.values @ nodal[self.mesh.cells]).reshape(-1, nodal.shape[1])
 
     def factor(self, moduli: Floats) -> Factor:
         """The factor of the stiffness for the `moduli` (points, 6, 6)."""
-        cells, points, _, nodes = self.rule.gradients.shape
-        weighted = moduli.reshape(cells, points, 6, 6) * self.rule.weights[:, :, None, None]
-        own, size = slice(3 * nodes), 3 * nodes + self.motions.shape[1]
-        matrices = np.zeros((cells, size, size))
-        for start in range(0, cells, _CELLS_AT_ONCE):
-            some = slice(start, start + _CELLS_AT_ONCE)
-            gradients = self.rule.gradients[some]
-            terms = np.zeros((len(gradients), points, 6, 3, nodes))
+        count, points, _, nodes = self.rule.gradients.shape
+        moduli = moduli.reshape(count, points, 6, 6)
+
+        def matrices_of(cells: Ints) -> Floats:
+            own, gradients = self.mesh.cells[cells], self.rule.gradients[cells]
+            terms = np.zeros((len(cells), points, 6, 3, nodes))
             for row, direction, slope in _STRAIN_TERMS:
                 terms[:, :, row, direction] = gradients[:, :, slope]
-            operator = terms.reshape(len(gradients), points, 6, -1)
-            stressed = (weighted[some] @ operator).reshape(len(gradients), 6 * points, -1)
-            matrices[some, own, own] = operator.reshape(stressed.shape).swapaxes(1, 2) @ stressed
-        kept = np.broadcast_to(np.eye(3 * nodes), (len(self._end_cells), 3 * nodes, 3 * nodes))
-        ties = np.concatenate([kept, self._end_shares], axis=2)
-        matrices[self._end_cells] = ties.swapaxes(1, 2) @ matrices[self._end_cells, own, own] @ ties
-        return self._elimination.factor(matrices)
+            terms = terms.reshape(len(cells), 6 * points, 3 * nodes)
+            shares = self._shares[own].swapaxes(1, 2).reshape(len(cells), 1, -1)
+            at_end = self._at_end[own].swapaxes(1, 2).reshape(len(cells), 3 * nodes, self.motions.shape[1])
+            strains = np.concatenate([terms * shares, terms @ at_end], axis=2)
+            weighted = moduli[cells] * self.rule.weights[cells, :, None, None]
+            stresses = weighted @ strains.reshape(len(cells), points, 6, -1)
+            return strains.swapaxes(1, 2) @ stresses.reshape(strains.shape)
 
-    def _summed(self, nodal: Floats) -> Floats:
-        count = self._free + len(self.motions)
-        return np.bincount(self._numbers.ravel() + 1, nodal.ravel(), count + 1)[1:].astype(float)
+        return cholesky(self.plan, matrices_of)
 
-    def _tied(self, force: Floats) -> Floats:
-        return np.append(force[: self._free], force[self._free :] @ self.motions)
+    def _planned(self, end: Ints) -> Elimination:
+        cells, count = self.mesh.cells, self.motions.shape[1]
+        tied = np.where(
+            np.isin(cells, end).any(axis=1, keepdims=True), self.size - count + np.arange(count), -1
+        )
+        own = self._numbers[cells].swapaxes(1, 2).reshape(len(cells), -1)
+        return Elimination(self.mesh, np.hstack([own, tied]), count)
 
-    def _untied(self, displacement: Floats) -> Floats:
-        return np.append(displacement[: self._free], self.motions @ displacement[self._free :])
-
-
-@kernel
-def _strain(numbers: Ints, gradients: Floats, displacement: Floats, thermal: Floats, strain: Floats) -> None:
-    cells, points, _, nodes = gradients.shape
-    own = np.empty((3, nodes))
-    for cell in range(cells):
-        for i in range(3):
-            for a in range(nodes):
-                number = numbers[cell, i, a]
-                own[i, a] = displacement[number] if number >= 0 else 0.0
-        for q in range(points):
-            xx = yy = zz = xy = yz = xz = 0.0
-            for a in range(nodes):
-                dx, dy, dz = gradients[cell, q, 0, a], gradients[cell, q, 1, a], gradients[cell, q, 2, a]
-                xx += dx * own[0, a]
-                yy += dy * own[1, a]
-                zz += dz * own[2, a]
-                xy += dy * own[0, a] + dx * own[1, a]
-                yz += dz * own[1, a] + dy * own[2, a]
-                xz += dz * own[0, a] + dx * own[2, a]
-            p = cell * points + q
-            strain[p, 0], strain[p, 1], strain[p, 2] = xx - thermal[p], yy - thermal[p], zz - thermal[p]
-            strain[p, 3], strain[p, 4], strain[p, 5] = xy / 2, yz / 2, xz / 2
+    def _parted(self) -> Parts:
+        order = self.plan.dissection.order
+        lots = np.array_split(order, max(1, min(_PARTS, len(order) // _SMALL_PART)))
+        corners, copied = np.empty(self.mesh.cells.shape, np.int64), np.zeros(0, int)
+        for lot in lots:
+            nodes, numbers = np.unique(self.mesh.cells[lot], return_inverse=True)
+            corners[lot] = len(copied) + numbers.reshape(len(lot), -1)
+            copied = np.append(copied, nodes)
+        spread = self._motion[(3 * copied[:, None] + np.arange(3)).ravel()]
+        return Parts(lots, corners, spread, spread.T.tocsr())
 
 
-@kernel
-def _force(numbers: Ints, gradients: Floats, weights: Floats, stress: Floats, force: Floats) -> None:
-    cells, points, _, nodes = gradients.shape
-    fx, fy, fz = np.zeros(nodes), np.zeros(nodes), np.zeros(nodes)
-    for cell in range(cells):
-        for q in range(points):
-            p, w = cell * points + q, weights[cell, q]
-            xx, yy, zz = w * stress[p, 0], w * stress[p, 1], w * stress[p, 2]
-            xy, yz, xz = w * stress[p, 3], w * stress[p, 4], w * stress[p, 5]
-            for a in range(nodes):
-                dx, dy, dz = gradients[cell, q, 0, a], gradients[cell, q, 1, a], gradients[cell, q, 2, a]
-                fx[a] += xx * dx + xy * dy + xz * dz
-                fy[a] += xy * dx + yy * dy + yz * dz
-                fz[a] += xz * dx + yz * dy + zz * dz
-        for a in range(nodes):
-            if numbers[cell, 0, a] >= 0:
-                force[numbers[cell, 0, a]] += fx[a]
-            if numbers[cell, 1, a] >= 0:
-                force[numbers[cell, 1, a]] += fy[a]
-            if numbers[cell, 2, a] >= 0:
-                force[numbers[cell, 2, a]] += fz[a]
-            fx[a] = fy[a] = fz[a] = 0.0
+def _numbered(mesh: Mesh, supports: Supports) -> tuple[Ints, Floats]:
+    """For each displacement (nodes, 3), the free unknown that it follows or else -1, and by what share."""
+    slots, shares = np.arange(mesh.points.size).reshape(-1, 3), np.ones(mesh.points.shape)
+    if supports.rings is not None:
+        slots = 2 * supports.rings[:, None] + np.array([0, 0, 1])
+        shares[:, :2] = mesh.points[:, :2] / np.linalg.norm(mesh.points[:, :2], axis=1, keepdims=True)
+    free = ~supports.held
+    free[supports.end, supports.axis] = False
+    numbers = np.full(free.shape, -1)
+    numbers[free] = np.unique(slots[free], return_inverse=True)[1]
+    return numbers, shares

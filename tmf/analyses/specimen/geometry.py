@@ -20,6 +20,7 @@ from tmf.study.kinds.specimen.rig import Held, MeshFile, Probe
 from tmf.study.kinds.specimen.spec import SpecimenSpec
 from tmf.study.section import BadKey
 from tmf.study.study import Study
+from tmf.threads import made_once
 from tmf.units import LENGTH, MM
 
 MAX_PIPE_CELLS = 70_000  # about the 300,000 nodes allowed in a mesh file
@@ -109,7 +110,7 @@ def _located(body: Body, coordinates: tuple[float, ...]) -> tuple[sparse.csr_arr
     return locate(body.mesh, body.folded(np.reshape(coordinates, (-1, 3))))
 
 
-@lru_cache(maxsize=4)
+@made_once(maxsize=4)
 def _pipe_body(pipe: pipes.Pipe, refinement: float, is_stratified: bool) -> Body:
     if (cells := pipes.cell_count(pipe, refinement)) > MAX_PIPE_CELLS:
         raise BadKey(

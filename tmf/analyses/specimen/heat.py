@@ -13,13 +13,15 @@ from tmf.arrays import Floats
 from tmf.fem import heat_phase
 from tmf.fem.elements import face_rule, volume_rule
 from tmf.fem.exchange import Exchange
-from tmf.fem.heat import HeatLoad, HeatSolver, ThermalBody
+from tmf.fem.heat import HeatLoad, HeatSolver
 from tmf.fem.heat_cycle import thermal_cycle
+from tmf.fem.thermal_body import ThermalBody
 from tmf.fem.time_steps import diffusion_time, graded_times, response_time
 from tmf.materials.properties import Curve
 from tmf.store import Arrays, Store
 from tmf.study.kinds.specimen.cycle import LOADS, Phase, Rows, entries, level_of
 from tmf.study.study import Study
+from tmf.threads import made_once
 from tmf.units import MM
 
 _DRY_STEPS, _WET_STEPS = 9, 13
@@ -131,7 +133,7 @@ def _real_strips(body: Body) -> list[int]:
     return [number for number, nodes in enumerate(body.strips) if len(body.mesh.sides_on(nodes))]
 
 
-@lru_cache(maxsize=2)
+@made_once(maxsize=2)
 def _thermal_body(body: Body, skin_depth_mm: float | None) -> ThermalBody:
     def under_the_skin(points: Floats) -> Floats:
         depths = _depths(body, points) / MM

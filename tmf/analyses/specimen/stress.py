@@ -1,7 +1,6 @@
 """Step 2: the elastic-plastic strains and stresses that the cycle causes."""
 
 from dataclasses import asdict
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from tmf.fem.structure import Structure
 from tmf.store import Arrays, Store
 from tmf.study.kinds.specimen.cycle import LOADS
 from tmf.study.study import Study
+from tmf.threads import made_once
 
 
 def loaded_solver(study: Study) -> StressSolver:
@@ -29,7 +29,7 @@ def loaded_solver(study: Study) -> StressSolver:
     return StressSolver(structure, spec.material.mechanical(), spec.ambient.temperature_C, loads, end.held)
 
 
-@lru_cache(maxsize=2)
+@made_once(maxsize=2)
 def _structure(body: Body, motions: tuple[str, ...], poisson_ratio: float) -> Structure:
     return Structure(body.mesh, supports_of(body, motions), poisson_ratio)
 

@@ -7,7 +7,9 @@ from tmf.arrays import Bools, Floats
 from tmf.errors import SolveError
 from tmf.fem.crack.mesh import CrackedMesh
 from tmf.fem.elements import volume_rule
-from tmf.fem.linear.cholesky import Elimination
+from tmf.fem.lanes import LANES
+from tmf.fem.linear.cholesky import cholesky
+from tmf.fem.linear.elimination import Elimination
 from tmf.fem.mesh import Mesh
 
 _TOLERANCE = 1e-5  # of the displacement, in the energy norm
@@ -53,7 +55,9 @@ def displacements(crack: CrackedMesh, matrices: Floats, held: Bools, forces: Flo
     """The answers to nodal `forces` (loads, nodes, 3), by conjugate gradients on one Cholesky factor."""
     numbers = np.where(held, -1, np.cumsum(~held).reshape(held.shape) - 1)
     unknowns = numbers[crack.mesh.cells].swapaxes(1, 2).reshape(-1, 60)
-    factor = Elimination(Mesh(_straightened(crack), crack.mesh.cells), unknowns).factor(matrices)
+    factor = cholesky(
+        Elimination(Mesh(_straightened(crack), crack.mesh.cells), unknowns), matrices.__getitem__
+    )
     rows = np.flatnonzero(unknowns >= 0)
     scatter = sparse.csr_array(
         (np.ones(len(rows)), (rows, unknowns.flat[rows])), (unknowns.size, numbers.max() + 1)
@@ -63,7 +67,10 @@ def displacements(crack: CrackedMesh, matrices: Floats, held: Bools, forces: Flo
     residual = forces[:, ~held].T / scales
     found, direction, before = np.zeros_like(residual), np.zeros_like(residual), np.ones(len(forces))
     for iteration in range(_MAX_ITERATIONS):
-        step = np.column_stack([factor.solve(each) for each in residual.T])
+        lots = np.hsplit(
+            np.pad(residual, ((0, 0), (0, -len(forces) % LANES))), range(LANES, len(forces), LANES)
+        )
+        step = np.hstack([factor.solve(lot) for lot in lots], dtype=float)[:, : len(forces)]
         size = np.einsum("ul,ul->l", step, residual)
         if not iteration:
             enough = _TOLERANCE**2 * size
