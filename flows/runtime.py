@@ -2,18 +2,14 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from tmf import progress
 from tmf.errors import InputError
-from tmf.flows import surroundings
-from tmf.flows.server import Embedded
+from tmf.flows import server, surroundings
 from tmf.job import Job
 from tmf.results.result import Result
-
-_embedded = Embedded()
 
 
 def run_flow(job: Job, workers: int | None, scheduler: str | None) -> Result:
@@ -23,37 +19,30 @@ def run_flow(job: Job, workers: int | None, scheduler: str | None) -> Result:
     if workers is not None and not 1 <= workers <= 1024:
         raise InputError(f"--workers must be from 1 to 1024, not {workers}.")
     progress.expect(0)
-    if not _may_name_a_server():
-        _embedded.begin()  # it starts while Prefect is imported here
+    server.begin_if_needed()  # it starts while Prefect is imported here
     from tmf.flows import searches
 
     with ExitStack() as stack:
-        stack.callback(_embedded.cancel)
+        stack.callback(server.embedded.cancel)
         stack.enter_context(surroundings.own_environment())
         dask = _dask() if workers or scheduler else None
         if not _logs_are_wanted():
             stack.enter_context(surroundings.quiet())
         if _in_callers_flow() or _own_server():
-            _embedded.cancel()
+            server.embedded.cancel()
         else:
             _bypass_proxy()
+            if not dask:
+                job.head_start(server.embedded.has_started)
         flow = searches.FLOWS[job.command]
         if dask:
             cluster = dask.joined(scheduler, job) if scheduler else dask.local(workers)
             flow = flow.with_options(task_runner=stack.enter_context(cluster))
         stack.enter_context(_connected())
         stack.callback(searches.prepared.reset, searches.prepared.set(job))
-        return flow(str(job.study.path), dict(job.study.overrides), str(job.out), str(job.store.folder))
-
-
-def _may_name_a_server() -> bool:
-    """A guess, since asking Prefect takes the seconds of its import. A wrong one only costs time."""
-    home = os.environ.get("PREFECT_HOME", "~/.prefect")
-    for name in (os.environ.get("PREFECT_PROFILES_PATH", f"{home}/profiles.toml"), ".env"):
-        with suppress(OSError, RuntimeError):
-            if b"PREFECT_API_URL" in Path(name).expanduser().read_bytes():
-                return True
-    return bool(os.environ.get("PREFECT_API_URL"))
+        return flow(
+            str(job.study.path), dict(job.study.overrides), str(job.out), str(job.store.folder), job.report
+        )
 
 
 def _dask() -> Any:
@@ -114,10 +103,10 @@ def _connected() -> Iterator[None]:
 
     local: dict[Any, Any] = {}
     if not (settings.PREFECT_API_URL.value() or _in_callers_flow()):
-        server = _embedded.ready()
+        local_server = server.embedded.ready()
         local = {
-            settings.PREFECT_API_URL: server.url,
-            settings.PREFECT_API_AUTH_STRING: server.password,
+            settings.PREFECT_API_URL: local_server.url,
+            settings.PREFECT_API_AUTH_STRING: local_server.password,
             settings.PREFECT_LOGGING_TO_API_ENABLED: False,
         }
     send_pending()

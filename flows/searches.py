@@ -57,41 +57,59 @@ def _first_name() -> str:
 
 @_flow
 def sweep(
-    study: str, overrides: Overrides = None, out: str | None = None, store: str | None = None
+    study: str,
+    overrides: Overrides = None,
+    out: str | None = None,
+    store: str | None = None,
+    report: bool = True,
 ) -> Result:
     """Run the cases in the study's [sweep]."""
-    return _carry_out("sweep", study, overrides, out, store)
+    return _carry_out("sweep", study, overrides, out, store, report)
 
 
 @_flow
 def optimize(
-    study: str, overrides: Overrides = None, out: str | None = None, store: str | None = None
+    study: str,
+    overrides: Overrides = None,
+    out: str | None = None,
+    store: str | None = None,
+    report: bool = True,
 ) -> Result:
     """Find the best setting within the study's [optimize] and [limits]."""
-    return _carry_out("optimize", study, overrides, out, store)
+    return _carry_out("optimize", study, overrides, out, store, report)
 
 
 @_flow
 def calibrate(
-    study: str, overrides: Overrides = None, out: str | None = None, store: str | None = None
+    study: str,
+    overrides: Overrides = None,
+    out: str | None = None,
+    store: str | None = None,
+    report: bool = True,
 ) -> Result:
     """Fit the keys in the study's [calibrate] to its measurements."""
-    return _carry_out("calibrate", study, overrides, out, store)
+    return _carry_out("calibrate", study, overrides, out, store, report)
 
 
 @_flow
 def scatter(
-    study: str, overrides: Overrides = None, out: str | None = None, store: str | None = None
+    study: str,
+    overrides: Overrides = None,
+    out: str | None = None,
+    store: str | None = None,
+    report: bool = True,
 ) -> Result:
     """Sample the distributions in the study's [scatter]."""
-    return _carry_out("scatter", study, overrides, out, store)
+    return _carry_out("scatter", study, overrides, out, store, report)
 
 
 FLOWS = {"sweep": sweep, "optimize": optimize, "calibrate": calibrate, "scatter": scatter}
 
 
-def _carry_out(command: str, study: str, overrides: Overrides, out: str | None, store: str | None) -> Result:
-    job = prepared.get() or Job.prepare(command, study, overrides, out, store)
+def _carry_out(
+    command: str, study: str, overrides: Overrides, out: str | None, store: str | None, report: bool
+) -> Result:
+    job = prepared.get() or Job.prepare(command, study, overrides, out, store, report)
     showing.announce(job)
     evaluator = Evaluator(job.store)
     result = job.carry_out(evaluator)

@@ -14,7 +14,7 @@ import sys
 import tempfile
 import threading
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 
@@ -24,6 +24,7 @@ from tmf.errors import SolveError
 
 START_S = 120.0  # a start takes seconds, but a busy machine or a network disk can make it many
 _ANSWER_S = 20.0  # for a server that has been up before
+_GLANCE_S = 0.02
 _RESTARTS = 5
 _COMMAND = [sys.executable, "-P", "-m", "tmf.flows.server_process"]
 _CURE = "Check that the temporary folder is writable, or set PREFECT_API_URL to a server of your own."
@@ -63,7 +64,7 @@ class Server:
             try:
                 status = self._ask(left)
             except (OSError, ValueError, HTTPException):
-                time.sleep(0.05)
+                time.sleep(min(0.05, max(deadline - time.monotonic(), 0)))
                 continue
             self.was_up |= status == 200
             return None if status == 200 else f"it answered with HTTP status {status}"
@@ -137,6 +138,15 @@ class Embedded:
             if self._server and not self._server.was_up:
                 self._discard()
 
+    def has_started(self) -> bool:
+        """Whether there is nothing to wait for: it answers, has failed, or was never begun."""
+        try:
+            if (server := self._server) and not server.was_up:
+                server.fault(_GLANCE_S)
+        except TimeoutError:
+            return False
+        return True
+
     def ready(self) -> Server:
         """A server that answers. One that no longer does is replaced."""
         with self._lock:
@@ -163,3 +173,22 @@ class Embedded:
         if self._server:
             self._server.stop()
         self._server = None
+
+
+embedded = Embedded()
+
+
+def begin_if_needed() -> None:
+    """Unless Prefect's settings seem to name a server of the user's."""
+    if not _may_name_a_server():
+        embedded.begin()
+
+
+def _may_name_a_server() -> bool:
+    """A guess, since asking Prefect takes the seconds of its import. A wrong one only costs time."""
+    home = os.environ.get("PREFECT_HOME", "~/.prefect")
+    for name in (os.environ.get("PREFECT_PROFILES_PATH", f"{home}/profiles.toml"), ".env"):
+        with suppress(OSError, RuntimeError):
+            if b"PREFECT_API_URL" in Path(name).expanduser().read_bytes():
+                return True
+    return bool(os.environ.get("PREFECT_API_URL"))

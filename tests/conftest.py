@@ -63,6 +63,7 @@ def no_pictures(monkeypatch):
         raise SolveError("not drawn")
 
     monkeypatch.setattr(rendering, "_draw", refuse)
+    monkeypatch.setattr(rendering, "_start", refuse)
 
 
 @pytest.fixture(scope="session")

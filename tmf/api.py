@@ -4,6 +4,7 @@
 Results go to the folder `out` (default `tmf-results/<study name>`, or `tmf-results/study` for a dict), and
 solved stages to `store` (default `<out>/store`).
 `workers` starts so many local Dask processes, and `scheduler` joins a Dask cluster.
+Without `report`, the HTML report is left for `Result.report` to write.
 """
 
 from collections.abc import Mapping
@@ -26,19 +27,31 @@ def check(study: Source, overrides: Overrides = None) -> None:
     job.check(load_study(study, overrides))
 
 
-def run(study: Source, overrides: Overrides = None, *, out: Folder = None, store: Folder = None) -> Result:
+def run(
+    study: Source,
+    overrides: Overrides = None,
+    *,
+    out: Folder = None,
+    store: Folder = None,
+    report: bool = True,
+) -> Result:
     """One analysis of the study, without Prefect."""
-    return job.Job.prepare("run", study, overrides, out, store).carry_out()
+    return job.Job.prepare("run", study, overrides, out, store, report).carry_out()
 
 
 def forecast(
-    study: Source, overrides: Overrides = None, *, out: Folder = None, store: Folder = None
+    study: Source,
+    overrides: Overrides = None,
+    *,
+    out: Folder = None,
+    store: Folder = None,
+    report: bool = True,
 ) -> Result:
     """One specimen's depth, remaining life and next stop, from its [[inspections]], without Prefect.
 
     Overrides of the rig's settings hold from now on, and leave the cycles already run as they were.
     """
-    return job.Job.prepare("forecast", study, overrides, out, store).carry_out()
+    return job.Job.prepare("forecast", study, overrides, out, store, report).carry_out()
 
 
 def sweep(
@@ -49,9 +62,12 @@ def sweep(
     store: Folder = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    report: bool = True,
 ) -> Result:
     """The cases in the study's [sweep], and the best of them."""
-    return _through_prefect(job.Job.prepare("sweep", study, overrides, out, store), workers, scheduler)
+    return _through_prefect(
+        job.Job.prepare("sweep", study, overrides, out, store, report), workers, scheduler
+    )
 
 
 def optimize(
@@ -62,9 +78,12 @@ def optimize(
     store: Folder = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    report: bool = True,
 ) -> Result:
     """The best setting within the study's [optimize] and [limits]."""
-    return _through_prefect(job.Job.prepare("optimize", study, overrides, out, store), workers, scheduler)
+    return _through_prefect(
+        job.Job.prepare("optimize", study, overrides, out, store, report), workers, scheduler
+    )
 
 
 def calibrate(
@@ -75,9 +94,12 @@ def calibrate(
     store: Folder = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    report: bool = True,
 ) -> Result:
     """Fit the keys in the study's [calibrate] to its measurements, and write the calibrated study."""
-    return _through_prefect(job.Job.prepare("calibrate", study, overrides, out, store), workers, scheduler)
+    return _through_prefect(
+        job.Job.prepare("calibrate", study, overrides, out, store, report), workers, scheduler
+    )
 
 
 def scatter(
@@ -88,9 +110,12 @@ def scatter(
     store: Folder = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    report: bool = True,
 ) -> Result:
     """The spread of the result under the study's [scatter], and for a specimen a run sheet."""
-    return _through_prefect(job.Job.prepare("scatter", study, overrides, out, store), workers, scheduler)
+    return _through_prefect(
+        job.Job.prepare("scatter", study, overrides, out, store, report), workers, scheduler
+    )
 
 
 def _through_prefect(checked: job.Job, workers: int | None, scheduler: str | None) -> Result:

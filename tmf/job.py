@@ -1,17 +1,20 @@
 """One solving command on one study: check it, solve it, and write the result."""
 
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from tmf import analyses
 from tmf.files import writing
 from tmf.results.publishing import publish
+from tmf.results.rendering import drawer_waiting
 from tmf.results.result import Result
 from tmf.search import calibration, forecast, grid, optimum, sampling, single
-from tmf.search.cases import Evaluate, Findings, Request, in_turn
+from tmf.search.cases import Evaluate, Failure, Findings, Request, attempt, in_turn
 from tmf.store import Store
 from tmf.study.study import Study, load_study
 from tmf.threads import one_blas_thread
@@ -21,19 +24,24 @@ Plan = TypeVar("Plan")
 
 @dataclass(frozen=True)
 class Command(Generic[Plan]):
-    """`plan` refuses what it can without solving, and `solve` carries out what it returns."""
+    """`plan` refuses what it can without solving, and `solve` carries out what it returns.
+
+    `cases` lists those that the plan is sure to solve in full. A command `has_pictures` if it shows fields.
+    """
 
     plan: Callable[[Study], Plan]
     solve: Callable[[Request, Plan], Findings]
+    cases: Callable[[Study, Plan], Iterable[Study]] = lambda _study, _plan: ()
+    has_pictures: bool = True
 
 
 COMMANDS: dict[str, Command[Any]] = {
     "run": Command(lambda _study: None, single.run),
-    "sweep": Command(grid.plan, grid.sweep),
+    "sweep": Command(grid.plan, grid.sweep, grid.studies),
     "optimize": Command(optimum.plan, optimum.optimize),
-    "calibrate": Command(calibration.plan, calibration.calibrate),
-    "scatter": Command(sampling.plan, sampling.scatter),
-    "forecast": Command(forecast.plan, forecast.forecast),
+    "calibrate": Command(calibration.plan, calibration.calibrate, has_pictures=False),
+    "scatter": Command(sampling.plan, sampling.scatter, sampling.studies),
+    "forecast": Command(forecast.plan, forecast.forecast, has_pictures=False),
 }
 
 
@@ -44,6 +52,7 @@ class Job:
     plan: Any
     out: Path
     store: Store
+    report: bool
 
     @classmethod
     def prepare(
@@ -53,6 +62,7 @@ class Job:
         overrides: Mapping[str, Any] | None,
         out: Path | str | None,
         store: Path | str | None,
+        report: bool = True,
     ) -> "Job":
         """Refuse all that can be refused before a solve."""
         study = load_study(source, overrides)
@@ -64,17 +74,30 @@ class Job:
             with writing(each):
                 each.mkdir(parents=True, exist_ok=True)
                 tempfile.TemporaryFile(dir=each).close()
-        return cls(command, study, plan, folder, Store(stored))
+        return cls(command, study, plan, folder, Store(stored), report)
+
+    def head_start(self, is_over: Callable[[], bool]) -> None:
+        """Solve stages into the store while the caller has to wait. A failure is left for `carry_out` to
+        meet."""
+        with one_blas_thread():
+            for study in COMMANDS[self.command].cases(self.study, self.plan):
+                for stage in analyses.stages(study.spec.kind):
+                    if is_over() or isinstance(attempt(partial(stage, study, self.store)), Failure):
+                        return
 
     def carry_out(self, evaluate: Evaluate | None = None) -> Result:
         """Solve and publish. Without `evaluate`, cases are solved in turn."""
-        request = Request(self.study, self.out, self.store, evaluate or in_turn(self.store))
-        with one_blas_thread():
-            findings = COMMANDS[self.command].solve(request, self.plan)
-            fields = analyses.export(findings.shown, self.store) if findings.shown else None
-        return publish(
-            self.out, self.command, self.study, findings.outcome, fields, findings.files, findings.sheet
-        )
+        command, study = COMMANDS[self.command], self.study
+        is_new = not all(stage.is_stored(study, self.store) for stage in analyses.stages(study.spec.kind))
+        with drawer_waiting() if self.report and command.has_pictures and is_new else nullcontext():
+            with one_blas_thread():
+                found = command.solve(
+                    Request(study, self.out, self.store, evaluate or in_turn(self.store)), self.plan
+                )
+                fields = analyses.export(found.shown, self.store) if found.shown else None
+            return publish(
+                self.out, self.command, study, found.outcome, fields, found.files, found.sheet, self.report
+            )
 
 
 def check(study: Study) -> None:

@@ -6,7 +6,7 @@ import json
 import zipfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -65,7 +65,17 @@ class Store:
 
 def _read(path: Path) -> Arrays | None:
     try:
-        with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
-            return dict(archive)
+        found = path.stat()
+        return _loaded(path, (found.st_ino, found.st_size, found.st_mtime_ns))
     except (OSError, ValueError, EOFError, zipfile.BadZipFile):
         return None
+
+
+@lru_cache(maxsize=12)
+def _loaded(path: Path, _stamp: tuple[int, ...]) -> Arrays:
+    """A case asks for each of its stages several times. The askers share the arrays, so none may write."""
+    with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+        arrays = dict(archive)
+    for array in arrays.values():
+        array.flags.writeable = False
+    return arrays

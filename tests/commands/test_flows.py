@@ -26,6 +26,7 @@ from tmf import analyses
 from tmf.cli import main
 from tmf.files import locked
 from tmf.flows import runtime
+from tmf.flows.server import Embedded, embedded
 from tmf.store import Store
 
 pytestmark = [pytest.mark.xdist_group("flows"), pytest.mark.usefixtures("no_pictures")]
@@ -39,7 +40,7 @@ TWO = {"creep.growth_law": "mean", "sweep.cylinder.pressure_MPa": [12.0, 15.0]}
 @pytest.fixture(scope="module", autouse=True)
 def _no_idle_server():
     yield
-    runtime._embedded._discard()  # it would poll its database for the rest of the suite
+    embedded._discard()  # it would poll its database for the rest of the suite
 
 
 @pytest.fixture(scope="module")
@@ -180,7 +181,7 @@ def test_two_sweeps_at_once_share_one_folder(tmp_path, expected_hours, last_case
 
 
 def test_the_embedded_server_needs_a_password_that_no_command_line_shows():
-    server = runtime._embedded.ready()
+    server = embedded.ready()
     name, secret = server.password.split(":")
 
     def status(auth):
@@ -192,7 +193,7 @@ def test_the_embedded_server_needs_a_password_that_no_command_line_shows():
 
 
 def test_a_sweep_outlives_the_death_of_its_server(tmp_path, monkeypatch):
-    doomed = runtime._embedded.ready().process
+    doomed = embedded.ready().process
     before_each_case(monkeypatch, lambda _study: doomed.kill())
     result = tmf.sweep(HEADER, TWO, out=tmp_path)
     assert doomed.poll() is not None and (len(result["cases"]), result["failed"]) == (2, 0)
@@ -313,7 +314,7 @@ class OwnServer:
 
         monkeypatch.setenv("PREFECT_PROFILES_PATH", f"{self.environment['PREFECT_HOME']}/profiles.toml")
         monkeypatch.setattr("tmf.flows.server.Server", None)  # none may be started
-        monkeypatch.setattr(runtime, "_embedded", runtime.Embedded())
+        monkeypatch.setattr("tmf.flows.server.embedded", Embedded())
         with use_profile(Profile(name="own", settings={"PREFECT_API_URL": self.url})):
             yield
 

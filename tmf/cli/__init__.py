@@ -1,12 +1,14 @@
 """The `tmf` command."""
 
+import gc
 import io
 import os
 import signal
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 
-from tmf.cli.arguments import BAD_INPUT, FAILED, INTERRUPTED, parser
+from tmf.cli.arguments import BAD_INPUT, FAILED, INTERRUPTED, SEARCHES, parser
 from tmf.errors import InputError, SolveError
 
 
@@ -16,9 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="replace")  # a legacy code page lacks Δ
     options = parser().parse_args(arguments)
     try:
-        from tmf.cli.commands import carry_out
-
-        return carry_out(options)
+        return _carry_out(options, is_program=arguments is None)
     except (InputError, SolveError) as error:
         print(f"Error: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else FAILED
@@ -32,3 +32,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
+
+
+def _carry_out(options: Namespace, is_program: bool) -> int:
+    """When tmf is the whole program, it may spare itself a third of its start-up."""
+    if is_program:
+        if options.command in SEARCHES:
+            from tmf.flows.server import begin_if_needed
+
+            begin_if_needed()
+        # Imports make many objects and free few, so Python's default collects far too often.
+        gc.set_threshold(200_000, 20, 20)
+    from tmf.cli.commands import carry_out
+
+    try:
+        return carry_out(options)
+    finally:
+        if is_program:
+            gc.freeze()  # or the exit would walk through every object, several times

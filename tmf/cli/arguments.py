@@ -59,6 +59,12 @@ def parser() -> argparse.ArgumentParser:
                 "--store", metavar="DIR", help="where solved stages are kept (default: <out>/store)"
             )
             each.add_argument("--json", action="store_true", help="print the result as one JSON object")
+            each.add_argument(
+                "--no-report",
+                dest="report",
+                action="store_false",
+                help="leave the HTML report for `tmf report`",
+            )
         if name in SEARCHES:
             each.add_argument(
                 "--workers", type=int, metavar="N", help="use N local Dask processes, not threads"

@@ -44,7 +44,11 @@ def _init(options: Namespace) -> None:
 
 
 def _solve(options: Namespace) -> int:
-    where = {key: getattr(options, key) for key in ("out", "store", "workers", "scheduler") if key in options}
+    where = {
+        key: getattr(options, key)
+        for key in ("out", "store", "workers", "scheduler", "report")
+        if key in options
+    }
     with progress.shown(options.command):
         result = _SOLVERS[options.command](options.study, dict(options.set), **where)
     record = result._record

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
-from scipy.special import roots_sh_jacobi
+import scipy
 from skfem.quadrature import get_quadrature_tri
 
 from tmf.arrays import Floats
@@ -43,12 +43,12 @@ def shape_functions(shape: str, nodes: Floats, at: Floats) -> tuple[Floats, Floa
 
 def full_points(shape: str) -> tuple[Floats, Floats]:
     """Points (points, 3) and weights that integrate the product of two shape functions."""
-    line, line_weights = roots_sh_jacobi(3, 1, 1)
+    line, line_weights = scipy.special.roots_sh_jacobi(3, 1, 1)
     if shape == "wedge15":
         triangle, weights = get_quadrature_tri(4)
         at = np.array([[x, y, z] for x, y in triangle.T for z in line])
         return at, np.outer(weights, line_weights).ravel()
-    levels, weights = roots_sh_jacobi(3, 3, 1)  # for the weight (1 − w)²
+    levels, weights = scipy.special.roots_sh_jacobi(3, 3, 1)  # for the weight (1 − w)²
     cube = np.array([*product(line, line, levels)])
     return _collapsed(shape, cube), np.einsum("u,v,w->uvw", line_weights, line_weights, weights).ravel()
 

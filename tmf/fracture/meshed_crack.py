@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from typing import Protocol, cast
 
 import numpy as np
+import scipy
 from scipy import sparse
-from scipy.special import ellipe
 
 from tmf.arrays import Floats, Ints
 from tmf.fracture.integrator import Path, trace
@@ -288,4 +288,4 @@ def _irwin(depth: float, half_length: float, angles: Floats) -> Floats:
     """K round a buried ellipse under a stress of 1."""
     short, long = sorted((depth, half_length))
     stretch = np.hypot(half_length * np.sin(angles), depth * np.cos(angles)) / long
-    return np.sqrt(np.pi * short * stretch) / ellipe(1 - (short / long) ** 2)
+    return np.sqrt(np.pi * short * stretch) / scipy.special.ellipe(1 - (short / long) ** 2)

@@ -1,6 +1,7 @@
-"""The process that `tmf.results.rendering` starts. It reads one request from standard input."""
+"""The process that `tmf.results.rendering` starts. It gets ready, then reads one request from its input."""
 
 import json
+import os
 import pickle
 import sys
 from collections.abc import Mapping, Sequence
@@ -31,10 +32,16 @@ def _open_window(fields: "Fields", view: Mapping[str, Any]) -> None:
     plotter.show()
 
 
-def _write_all(fields: "Fields", views: Sequence[Mapping[str, Any]]) -> None:
+def _off_screen() -> pv.Plotter:
+    plotter = pv.Plotter(off_screen=True, window_size=[1120, 640])
+    plotter.screenshot()  # starts OpenGL
+    return plotter
+
+
+def _write_all(fields: "Fields", views: Sequence[Mapping[str, Any]], first: pv.Plotter) -> None:
     """Views with one warp share a scene, since to set one up costs more than to draw it."""
-    for warp, alike in groupby(views, lambda view: view["warp"]):
-        plotter, viewer = pv.Plotter(off_screen=True, window_size=[1120, 640]), None
+    for number, (warp, alike) in enumerate(groupby(views, lambda view: view["warp"])):
+        plotter, viewer = _off_screen() if number else first, None
         for view in sorted(alike, key=lambda view: view["movie"]):
             viewer = viewer or Viewer(fields, plotter, view["field"], view["time"], warp)
             viewer.time = checked_time(fields, view["time"])
@@ -59,7 +66,7 @@ def _write(viewer: Viewer, file: Path, is_movie: bool) -> None:
         elif is_movie:
             _write_gif(path, frames)
         else:
-            Image.fromarray(frames[0]).save(path)
+            Image.fromarray(frames[0]).save(path, compress_level=3)
 
 
 def _write_gif(path: Path, frames: list[Any]) -> None:
@@ -88,13 +95,14 @@ def _write_video(path: Path, frames: list[Any]) -> None:
 
 
 def _main() -> int:
-    arrays, views, in_window = pickle.load(sys.stdin.buffer)
+    plotter = None if sys.argv[1] == "window" else _off_screen()
+    arrays, views = pickle.load(sys.stdin.buffer)
     fields = cast("Fields", SimpleNamespace(**arrays))
     try:
-        if in_window:
-            _open_window(fields, *views)
+        if plotter:
+            _write_all(fields, views, plotter)
         else:
-            _write_all(fields, views)
+            _open_window(fields, *views)
     except (InputError, SolveError) as error:
         print(f"\n{type(error).__name__}: {json.dumps(str(error))}")
         return 1
@@ -102,4 +110,6 @@ def _main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(_main())
+    status = _main()
+    sys.stdout.flush()
+    os._exit(status)  # to take VTK down in order would keep the caller waiting

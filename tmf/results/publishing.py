@@ -11,7 +11,7 @@ from typing import Any
 
 from tmf.analyses.outcome import Fields, Outcome, as_json
 from tmf.analyses.ranks import ranked
-from tmf.files import locked, write_file
+from tmf.files import locked, write_file, writing
 from tmf.results.field_files import write_fields
 from tmf.results.report import report_page, sheet_page
 from tmf.results.result import FORMAT_VERSION, Result, parsed
@@ -32,8 +32,9 @@ def publish(
     fields: Fields | None,
     files: Mapping[str, str],
     sheet: Outcome | None,
+    report: bool,
 ) -> Result:
-    """Write `<command>.json`, `.csv` and `.html` and any further `files`."""
+    """Write `<command>.json`, `.csv`, the `report` as `.html`, and any further `files`."""
     title = study.spec.title or study.path.stem
     origin = {
         "command": command,
@@ -56,7 +57,7 @@ def publish(
         **_explained(title, outcome, study),
         **origin,
         "inputs": _relative(study.inputs(), study),
-        "files": [f"{command}.csv", f"{command}.html", *texts],
+        "files": [f"{command}.csv", *[f"{command}.html"] * report, *texts],
     }
     if fields:
         file = write_fields(fields, out / "fields").relative_to(out).as_posix()
@@ -70,7 +71,12 @@ def publish(
         write_file(path.with_suffix(".csv"), as_csv(title, outcome.values))
         for name, text in texts.items():
             write_file(out / name, text)
-        write_file(path.with_suffix(".html"), report_page(out, outcome.values, record))
+        page = path.with_suffix(".html")
+        if report:
+            write_file(page, report_page(out, outcome.values, record))
+        else:
+            with writing(page):
+                page.unlink(missing_ok=True)  # it tells of the result that has just been replaced
     return parsed(path, stored)  # not read back, since another run may have replaced the file by now
 
 

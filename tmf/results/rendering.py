@@ -5,8 +5,8 @@ import os
 import pickle
 import subprocess
 import sys
-import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ NO_GL = (
     "mesa-dri-drivers."
 )
 _SUFFIXES = {False: (".png", ".jpg", ".jpeg"), True: (".gif", ".mp4")}
+_waiting: "list[subprocess.Popen[bytes]]" = []
 
 
 def render(folder: Path, fields: Mapping[str, Any], views: Sequence[Mapping[str, Any]]) -> None:
@@ -36,6 +37,34 @@ def show(folder: Path, fields: Mapping[str, Any], view: Mapping[str, Any]) -> No
     _draw(folder, fields, [view], in_window=True)
 
 
+@contextmanager
+def drawer_waiting() -> Iterator[None]:
+    """Let a process start up while this block works, for the next `render` to find ready."""
+    process = None
+    with suppress(SolveError):  # it is said when there is something to draw
+        _waiting.append(process := _start(in_window=False))
+    try:
+        yield
+    finally:
+        if process in _waiting:
+            _waiting.remove(process)
+            with process:
+                process.kill()
+
+
+def _start(in_window: bool) -> "subprocess.Popen[bytes]":
+    try:
+        return subprocess.Popen(
+            [sys.executable, "-P", "-m", "tmf.results.drawing", "window" if in_window else "files"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # its idle threads would only spin
+        )
+    except OSError as error:
+        raise SolveError(f"The fields could not be drawn, since no process would start: {error}.") from None
+
+
 def _draw(
     folder: Path, entry: Mapping[str, Any], views: Sequence[Mapping[str, Any]], in_window: bool
 ) -> None:
@@ -45,22 +74,13 @@ def _draw(
     fields = read_fields(folder, entry)
     for view in views:
         check_view(fields, view)
-    command = [sys.executable, "-P", "-m", "tmf.results.drawing"]
-    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # its idle threads would only spin
-    with tempfile.TemporaryFile() as request:
-        pickle.dump((vars(fields), views, in_window), request, pickle.HIGHEST_PROTOCOL)
-        del fields
-        request.seek(0)
-        done = subprocess.run(
-            command,
-            stdin=request,
-            env=environment,
-            capture_output=True,
-            text=True,
-            errors="replace",
-            check=False,
-        )
-    if done.returncode:
-        kind, _, message = done.stdout.rstrip().rpartition("\n")[2].partition(": ")
+    process = _waiting.pop() if _waiting and not in_window else _start(in_window)
+    with process:
+        try:
+            said = process.communicate(pickle.dumps((vars(fields), views), pickle.HIGHEST_PROTOCOL))[0]
+        finally:
+            process.kill()
+    if process.returncode:
+        kind, _, message = said.decode(errors="replace").rstrip().rpartition("\n")[2].partition(": ")
         errors = {"InputError": InputError, "SolveError": SolveError}
         raise errors[kind](json.loads(message)) if kind in errors else SolveError(NO_GL)

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -43,6 +43,10 @@ def plan(study: Study) -> list[dict[str, Any]]:
     for change in changes:
         study.vary(change)
     return changes
+
+
+def studies(study: Study, changes: list[dict[str, Any]]) -> Iterator[Study]:
+    return map(study.vary, changes)
 
 
 def sweep(request: Request, changes: list[dict[str, Any]]) -> Findings:

@@ -1,7 +1,7 @@
 """`tmf scatter`: seeded Latin hypercube samples of the keys in [scatter]."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -52,6 +52,11 @@ def plan(study: Study) -> list[dict[str, float]]:
             f"{error}\nThat value was drawn by [scatter]. Give its distribution a min or max."
         ) from None
     return draws
+
+
+def studies(study: Study, draws: list[dict[str, float]]) -> Iterator[Study]:
+    yield study
+    yield from (_sampled(study, draw) for draw in draws)
 
 
 def scatter(request: Request, draws: list[dict[str, float]]) -> Findings:

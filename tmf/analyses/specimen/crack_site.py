@@ -3,8 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import least_squares
-from scipy.spatial.transform import Rotation
+import scipy
 
 from tmf.analyses.specimen.body import Body
 from tmf.analyses.specimen.geometry import body_of, chosen_site, spec_of
@@ -156,13 +155,17 @@ def _fitted(body: Body, point: Floats, inward: Floats, thickness: float, around:
 
     def site(values: Floats) -> Site:
         wall = Wall(thickness, *(values[:2] / around).tolist())
-        return Site(point + values[2] * around * inward, Rotation.from_rotvec(values[3:]).apply(frame), wall)
+        return Site(
+            point + values[2] * around * inward,
+            scipy.spatial.transform.Rotation.from_rotvec(values[3:]).apply(frame),
+            wall,
+        )
 
     def misfit(values: Floats) -> Floats:
         """The last terms keep a flat or spherical wall, which has no principal directions, from turning."""
         return np.append(site(values).places(nodes)[:, 1] / around, 1e-5 * values[3:])
 
-    return site(least_squares(misfit, np.append(curvatures, np.zeros(4)), max_nfev=50).x)
+    return site(scipy.optimize.least_squares(misfit, np.append(curvatures, np.zeros(4)), max_nfev=50).x)
 
 
 def _unfolded(body: Body, nodes: Ints) -> tuple[Floats, Floats]:

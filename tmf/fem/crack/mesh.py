@@ -11,9 +11,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from tmf.arrays import Floats, Ints
 from tmf.fem.crack.plane import Layout, graded, with_middles
@@ -146,7 +146,7 @@ def _bricks(lattice: Floats) -> Ints:
 
 def _merged(points: Floats, tolerance: float) -> tuple[Ints, Ints]:
     """One of each group of coincident points, and every point's group."""
-    pairs = KDTree(points).query_pairs(tolerance, output_type="ndarray")
+    pairs = scipy.spatial.KDTree(points).query_pairs(tolerance, output_type="ndarray")
     links = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(points),) * 2)
     groups = connected_components(links, directed=False)[1]
     return np.unique(groups, return_index=True)[1], groups
