@@ -41,7 +41,7 @@ def respond(
     """`x` (size, `LANES`) and the `table` of properties have `count` instants, and then repeat the last."""
     parts, points = structure.parts, len(old)
     moved = times(parts.spread, x)
-    pushed, peaks = np.zeros_like(moved), np.zeros((len(parts.cells), LANES))
+    pushed, peaks = np.empty_like(moved), np.zeros((len(parts.cells), LANES))
     found = (
         np.empty_like(old),
         np.empty(points),
@@ -50,6 +50,7 @@ def respond(
     )
 
     def work(part: int) -> None:
+        pushed[3 * parts.first_copies[part] : 3 * parts.first_copies[part + 1]] = 0.0
         shape = parts.cells[part], parts.corners, structure.gradients, structure.rule.weights
         _respond(*shape, moved, table, count, old, pushed, peaks[part], *found)
 

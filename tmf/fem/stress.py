@@ -86,7 +86,7 @@ class StressSolver:
         self.hold_end = min(int(hold_end), structure.motions.shape[1])
         self.effort = effort or Effort()
         self.cuts = 0
-        self._mixer = Anderson(structure.size * LANES, depth=5)
+        self._mixer = Anderson(structure.size * LANES, depth=4)
         cold = np.full((1, len(structure.mesh.points)), stress_free)
         self._cold = self.steps(cold, np.zeros((1, len(self.loads))))
         self.cold_displacements, self.cold_stresses = self._cold_elastic()

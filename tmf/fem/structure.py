@@ -54,11 +54,12 @@ class Supports:
 class Parts(NamedTuple):
     """The cells in lots that threads can work on side by side, since each lot has copies of its nodes.
 
-    `corners` (cells, n) numbers the copies. `spread` takes the unknowns to their x, y and z, and `gather`
-    their forces back.
+    `corners` (cells, n) numbers the copies, lot after lot. `spread` takes the unknowns to their x, y and z,
+    and `gather` their forces back.
     """
 
     cells: list[Ints]
+    first_copies: list[int]
     corners: Ints
     spread: sparse.csr_array
     gather: sparse.csr_array
@@ -146,12 +147,14 @@ class Structure:
         order = self.plan.dissection.order
         lots = np.array_split(order, max(1, min(_PARTS, len(order) // _SMALL_PART)))
         corners, copied = np.empty(self.mesh.cells.shape, np.int64), np.zeros(0, int)
+        firsts = [0]
         for lot in lots:
             nodes, numbers = np.unique(self.mesh.cells[lot], return_inverse=True)
             corners[lot] = len(copied) + numbers.reshape(len(lot), -1)
             copied = np.append(copied, nodes)
+            firsts.append(len(copied))
         spread = self._motion[(3 * copied[:, None] + np.arange(3)).ravel()]
-        return Parts(lots, corners, spread, spread.T.tocsr())
+        return Parts(lots, firsts, corners, spread, spread.T.tocsr())
 
 
 def _numbered(mesh: Mesh, supports: Supports) -> tuple[Ints, Floats]:

@@ -6,13 +6,23 @@ from scipy import sparse
 from tmf.arrays import Floats, Ints
 from tmf.fem.compiled import kernel
 from tmf.fem.lanes import LANES, entry, load, spread, store
+from tmf.threads import in_parallel
+
+_LOT = 16_000  # rows of lanes that a thread takes at a time
 
 
 def times(matrix: sparse.csr_array, dense: Floats) -> Floats:
     """`matrix` @ `dense` (columns, ..., `LANES`), in the precision of `dense`."""
-    product = np.empty((matrix.shape[0], *dense.shape[1:]), dense.dtype)
+    product, width = np.empty((matrix.shape[0], *dense.shape[1:]), dense.dtype), dense[0].size // LANES
     starts, columns = (each.astype(np.int64, copy=False) for each in (matrix.indptr, matrix.indices))
-    _multiply(starts, columns, matrix.data, dense.ravel(), dense[0].size // LANES, product.ravel())
+    rows, flat = _LOT // width, dense.ravel()
+
+    def work(at: int) -> None:
+        _multiply(
+            starts[at : at + rows + 1], columns, matrix.data, flat, width, product[at : at + rows].ravel()
+        )
+
+    in_parallel(work, range(0, len(product), rows))
     return product
 
 
