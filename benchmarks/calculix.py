@@ -20,9 +20,9 @@ from tmf.analyses.specimen.heat import HEAT
 from tmf.analyses.specimen.stress import STRESS
 from tmf.arrays import Floats
 from tmf.fatigue.tensors import largest_range
+from tmf.machine import cores
 from tmf.store import Store
 from tmf.study.study import Study, load_study
-from tmf.threads import cores
 
 STUDY = Path(__file__).parents[1] / "studies" / "one-film-pipe.toml"
 CYCLES = {"solver.thermal_cycles": 3, "solver.stress_cycles": 3}

@@ -5,9 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from tmf.study.base import StudySpec
-from tmf.study.kinds import KINDS
-from tmf.study.material import Material, library_names
+from tmf.study.section import Section
 
 Schema = dict[str, Any]
 
@@ -16,6 +14,13 @@ _TYPES = {"integer": "whole number", "string": "text", "boolean": "true or false
 
 
 def page() -> str:
+    """In a fresh process only: a key's docstring is read as its class is defined, which is too slow for tmf
+    itself."""
+    Section.model_config["use_attribute_docstrings"] = True
+    from tmf.study.base import StudySpec
+    from tmf.study.kinds import KINDS
+    from tmf.study.material import Material, library_names
+
     parts = [
         "# Study reference",
         "`make docs` writes this page from the schema. A key with no default is required wherever its "

@@ -11,8 +11,8 @@ from typing import Any, cast
 
 from tmf.flows import surroundings
 from tmf.job import Job
+from tmf.machine import cores
 from tmf.results.result import Result
-from tmf.threads import cores
 
 with surroundings.importing():
     from prefect import Flow, runtime

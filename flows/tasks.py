@@ -4,7 +4,7 @@ import uuid
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any, Generic, TypeVar
 
 from prefect import Task, get_run_logger, task
@@ -13,13 +13,13 @@ from prefect.context import FlowRunContext
 from prefect.futures import PrefectFuture
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from tmf import progress
-from tmf.analyses.stage import Stage
+from tmf import analyses, progress
+from tmf.analyses.stage import Stage, unsolved
 from tmf.errors import SolveError
+from tmf.machine import cores
 from tmf.search.cases import Failure, attempt, described
 from tmf.store import Store
 from tmf.study.study import Study
-from tmf.threads import cores
 
 T = TypeVar("T")
 
@@ -52,11 +52,10 @@ class _Case(Generic[T]):
 @task(name="case", task_run_name="{name}", **_OPTIONS)
 def _solve_case(name: str, case: _Case[T]) -> T:
     store = case.store
-    for stage in case.stages:
+    for stage in unsolved(case.stages, case.study, store):
         if case.owner in _abandoned:
             raise SolveError("The run was interrupted.")
-        if not stage.is_stored(case.study, store):
-            _stage_task(stage.name)(partial(stage, case.study, store))
+        _stage_task(stage.name)(partial(stage, case.study, store))
     return case.job(case.study, store)
 
 
@@ -77,7 +76,7 @@ class Evaluator:
     ) -> list[T | Failure]:
         results: list[T | Failure] = []
         running: deque[tuple[str, PrefectFuture[T]]] = deque()
-        room, log = _AHEAD * _workers(), get_run_logger()
+        log = get_run_logger()
 
         def collect() -> None:
             name, future = running.popleft()
@@ -93,9 +92,9 @@ class Evaluator:
         try:
             for study in studies:
                 name = described({**study.overrides, **study.draws}) or "as written"
-                running.append((name, _solve_case.submit(name, _Case(job, study, after, self))))
-                if len(running) >= room:
+                while len(running) >= _room(study):
                     collect()
+                running.append((name, _solve_case.submit(name, _Case(job, study, after, self))))
             while running:
                 collect()
         except BaseException:
@@ -104,9 +103,15 @@ class Evaluator:
         return results
 
 
-def _workers() -> int:
+def _room(study: Study) -> int:
+    """How many cases may be under way. Threads take fewer than there are cores if memory holds no more."""
     context = FlowRunContext.get()
     assert context
     if isinstance(context.task_runner, ThreadPoolTaskRunner):
-        return cores()
-    return max(2, sum(context.task_runner.client.nthreads().values()))  # type: ignore[attr-defined]
+        return fitting if (fitting := analyses.cases_at_once(study)) < cores() else _AHEAD * cores()
+    return _AHEAD * _dask_threads(context.task_runner.client)  # type: ignore[attr-defined]
+
+
+@lru_cache(maxsize=1)
+def _dask_threads(client: Any) -> int:
+    return max(2, sum(client.nthreads().values()))

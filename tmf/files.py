@@ -31,15 +31,19 @@ def writing(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield a scratch path beside `path`, which takes its place once the block succeeds."""
+def replacing(path: Path, durable: bool = True) -> Iterator[Path]:
+    """Yield a scratch path beside `path`, which takes its place once the block succeeds.
+
+    Unless it is `durable`, a power cut may leave the file damaged.
+    """
     scratch = path.with_name(f".{uuid.uuid4().hex[:12]}.part{path.suffix}")
     with writing(path):
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             yield scratch
-            with scratch.open("rb+") as file:
-                os.fsync(file.fileno())
+            if durable:
+                with scratch.open("rb+") as file:
+                    os.fsync(file.fileno())
             scratch.replace(path)
         finally:
             with suppress(OSError):

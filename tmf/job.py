@@ -4,17 +4,17 @@ import tempfile
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from tmf import analyses
+from tmf.analyses.stage import unsolved
 from tmf.files import writing
 from tmf.results.publishing import publish
 from tmf.results.rendering import drawer_waiting
 from tmf.results.result import Result
 from tmf.search import calibration, forecast, grid, optimum, sampling, single
-from tmf.search.cases import Evaluate, Failure, Findings, Request, attempt, in_turn
+from tmf.search.cases import Evaluate, Findings, Request, attempt, in_turn
 from tmf.store import Store
 from tmf.study.study import Study, load_study
 from tmf.threads import one_blas_thread
@@ -79,11 +79,19 @@ class Job:
     def head_start(self, is_over: Callable[[], bool]) -> None:
         """Solve stages into the store while the caller has to wait. A failure is left for `carry_out` to
         meet."""
-        with one_blas_thread():
-            for study in COMMANDS[self.command].cases(self.study, self.plan):
-                for stage in analyses.stages(study.spec.kind):
-                    if is_over() or isinstance(attempt(partial(stage, study, self.store)), Failure):
+        stages = analyses.stages(self.study.spec.kind)
+
+        def solve_all() -> None:
+            for study in COMMANDS[self.command].cases(self.study, self.plan) if stages else ():
+                for stage in unsolved(stages, study, self.store):
+                    if is_over():
                         return
+                    stage(study, self.store)
+                if is_over():
+                    return
+
+        with one_blas_thread():
+            attempt(solve_all)
 
     def carry_out(self, evaluate: Evaluate | None = None) -> Result:
         """Solve and publish. Without `evaluate`, cases are solved in turn."""

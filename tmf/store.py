@@ -1,7 +1,6 @@
 """The store of solved stages, each under a hash of everything that it depends on."""
 
 import hashlib
-import io
 import json
 import zipfile
 from collections.abc import Callable, Mapping
@@ -12,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from tmf.files import locked, write_file
+from tmf.files import locked, replacing
 from tmf.version import VERSION
 
 Arrays = Mapping[str, Any]
@@ -50,9 +49,8 @@ class Store:
         with locked(path):
             if (arrays := _read(path)) is None:
                 arrays = {name: np.asarray(value) for name, value in solve().items()}
-                archive = io.BytesIO()
-                np.savez(archive, **arrays)
-                write_file(path, archive.getvalue())
+                with replacing(path, durable=False) as scratch:
+                    np.savez(scratch, **arrays)  # type: ignore[arg-type]
         return arrays
 
     def has(self, stage: str, key: str) -> bool:

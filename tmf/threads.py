@@ -9,16 +9,12 @@ from contextlib import AbstractContextManager, contextmanager
 from functools import cache, lru_cache, wraps
 from typing import ParamSpec, TypeVar
 
+from tmf.machine import cores
+
 P = ParamSpec("P")
 T = TypeVar("T")
 
 _solving: list[int] = []  # the threads that are at work on a case, each once for every stage that it is in
-
-
-@cache
-def cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

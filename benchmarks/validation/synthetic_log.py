@@ -1,12 +1,12 @@
 """A thermocouple log made from known parameters, for calibration to recover."""
 
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from tmf.analyses.specimen.geometry import probe_matrix
-from tmf.analyses.specimen.heat import cold_solver, phases_of
-from tmf.fem.heat_cycle import thermal_cycle
+from tmf.analyses.specimen.heat import cycles_from_cold
 from tmf.study.study import Study
 
 TRUTH = {"heating.power_density_MW_m3": 27.0, "cooling.film_W_m2K": 6500.0}
@@ -20,14 +20,14 @@ def write_log(study: Study, path: Path, from_cold: bool = False) -> None:
     It starts 37 s into a settled cycle, or 12 s before a cold pipe is first heated.
     """
     study = study.vary(TRUTH | {"solver.step_refinement": 4})
-    (solver, start), phases = cold_solver(study), phases_of(study)
-    if not from_cold:
-        start = thermal_cycle(solver, phases, start, None).temperatures[0]
-    cycles = thermal_cycle(solver, phases * 4, start, 1)
+    cycles = [*islice(cycles_from_cold(study), 4)] if from_cold else [next(cycles_from_cold(study, None))] * 4
+    times = np.concatenate(
+        [number * cycle["times"][-1] + cycle["times"] for number, cycle in enumerate(cycles)]
+    )
     seconds = np.arange(300.0)
     clean = [
-        np.interp(seconds + (-12 if from_cold else 37), cycles.times, probe)
-        for probe in probe_matrix(study) @ cycles.temperatures.T
+        np.interp(seconds + (-12 if from_cold else 37), times, probe)
+        for probe in probe_matrix(study) @ np.vstack([cycle["temperatures"] for cycle in cycles]).T
     ]
     readings = np.transpose(clean) + np.random.default_rng(7).normal(0, NOISE_C, (len(seconds), 2))
     readings[100, 0] = -9.9e37

@@ -129,3 +129,12 @@ def test_a_command_returns_its_own_result_though_another_replaces_the_file(tmp_p
 def test_a_kind_without_fields_says_so(tmp_path):
     with pytest.raises(tmf.InputError, match="no fields"):
         tmf.run(ROOT / "studies" / "rotor-flaws.toml", out=tmp_path).grid()
+
+
+def test_the_report_can_be_left_for_later(tmp_path, store, capsys, no_pictures):
+    arguments = ["run", str(STUDY), f"--out={tmp_path}", f"--store={store.folder}", *settings(COARSE)]
+    assert main(arguments) == 0 and (tmp_path / "run.html").exists()
+    capsys.readouterr()
+    assert main([*arguments, "--no-report"]) == 0
+    assert not (tmp_path / "run.html").exists() and "run.html" not in capsys.readouterr().out
+    assert main(["report", str(tmp_path)]) == 0 and "Stratified pipe" in (tmp_path / "run.html").read_text()

@@ -14,7 +14,6 @@ from pathlib import Path
 import pytest
 
 import tmf
-from docs.write_reference import page as reference_page
 from helpers import ROOT, lacking
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]}
@@ -53,9 +52,9 @@ def test_the_notebook_runs(tmp_path):
 
 
 def test_the_reference_is_that_of_the_schema():
-    assert PAGES["reference.md"].read_text(encoding="utf-8") == reference_page(), (
-        "run docs/write_reference.py"
-    )
+    script = "import sys; from docs.write_reference import page; sys.stdout.buffer.write(page().encode())"
+    page = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, check=True).stdout
+    assert PAGES["reference.md"].read_text(encoding="utf-8") == page.decode(), "run docs/write_reference.py"
 
 
 def test_the_validation_page_names_real_tests():

@@ -11,7 +11,9 @@ import pytest
 from markdown_it import MarkdownIt
 
 import tmf
+from helpers import COARSE, STUDY
 from tmf.flows import on_worker, server, surroundings
+from tmf.job import Job
 
 pytestmark = pytest.mark.xdist_group("flows")  # where Prefect is imported anyway
 
@@ -139,3 +141,14 @@ def test_a_table_keeps_every_column_and_says_when_it_is_cut():
     )
     assert rows[0] == {"a": "-1.5", "a ": "never", "Note": "http\\://x"}
     assert (len(rows), caption) == (500, "\\*: the first 500 of 600 rows")
+
+
+def test_a_head_start_solves_until_it_is_told_to_stop_and_leaves_failures_for_later(tmp_path):
+    def job_at(power):
+        sweep = {"sweep": {"heating.power_density_MW_m3": [power, 30]}, "solver.mesh_refinement": 0.3}
+        return Job.prepare("sweep", STUDY, COARSE | sweep, tmp_path, None)
+
+    job_at(900).head_start(lambda: False)
+    assert not list(tmp_path.glob("store/*/*.npz"))
+    job_at(31).head_start(lambda: any(tmp_path.glob("store/stress/*.npz")))
+    assert sorted(path.parent.name for path in tmp_path.glob("store/*/*.npz")) == ["heat", "stress"]

@@ -31,7 +31,7 @@ def test_a_failing_case_is_reported_and_the_others_finish(coarse, search):
 
 def test_scatter_of_the_paris_constant_has_its_closed_form(coarse, search, store, monkeypatch):
     spread = {
-        "samples": 100,
+        "samples": 12,
         "material.paris.coefficient": {"distribution": "lognormal", "log_sd": 0.4},
         "crack.aspect_ratio": {"distribution": "uniform", "min": 0.499, "max": 0.501},
     }
@@ -42,6 +42,9 @@ def test_scatter_of_the_paris_constant_has_its_closed_form(coarse, search, store
     values, growth = found.outcome.values, 6000 * np.exp(0.4 * 1.2816 * np.array([-1, 0, 1]))
     assert list(values["hours"].values()) == pytest.approx((10000 + growth) * 90 / 3600, rel=0.01)
     assert (values["most_important"], values["chance_of_breaking_limit"]) == ("material.paris.coefficient", 0)
+
+    assert (values["surrogate"]["draws"], len(values["cases"])) == (4000, 12)
+    assert values["surrogate"]["error_rms"] < 1e-3 and "surrogate of 12 full solves" in found.outcome.answer
 
     sheet = values["run_sheet"]
     assert sheet["run_at_most_cycles"][0] == pytest.approx(growth[0], rel=0.02)
@@ -55,7 +58,19 @@ def test_the_chance_of_breaking_a_limit(coarse, search, store):
     ]
     spread = {"samples": 10, "heating.power_density_MW_m3": {"distribution": "uniform", "min": 29, "max": 39}}
     study = coarse.vary({"scatter": spread, "limits.inner_mid": {"peak_max_C": peak}})
-    assert search("scatter", study).outcome.values["chance_of_breaking_limit"] == pytest.approx(0.7)
+    assert search("scatter", study).outcome.values["chance_of_breaking_limit"] == pytest.approx(
+        0.7, abs=0.005
+    )
+    alone = search("scatter", study.vary({"scatter.draws": 0})).outcome.values
+    assert (alone["chance_of_breaking_limit"], alone["surrogate"]["draws"]) == (pytest.approx(0.7), 0)
+
+
+def test_without_a_surrogate_the_band_is_that_of_the_solves_and_says_so(coarse, search):
+    threshold = {"distribution": "uniform", "min": 0, "max": 40}  # the higher ones stop the crack
+    study = coarse.vary({"scatter": {"samples": 10, "material.paris.threshold_MPa_sqrt_m": threshold}})
+    values = search("scatter", study).outcome.values
+    assert values["surrogate"]["draws"] == 0 and values["hours"]["p90"] is None
+    assert any("No surrogate is used, since some samples never" in each for each in values["warnings"])
 
 
 def test_using_up_the_safety_margin_breaks_no_limit_but_the_sheet_says_so(coarse, search):
@@ -68,7 +83,7 @@ def test_using_up_the_safety_margin_breaks_no_limit_but_the_sheet_says_so(coarse
 def test_a_table_scatters_by_one_factor(paper):
     study = paper.vary({"scatter": {"material.yield_MPa": {"distribution": "lognormal", "log_sd": 0.1}}})
     draw = sampling.plan(study)[0]
-    rows = np.array(sampling._sampled(study, draw).spec.material.yield_MPa)
+    rows = np.array(sampling.sampled(study, draw).spec.material.yield_MPa)
     assert rows / paper.spec.material.yield_MPa == pytest.approx(
         np.tile([1, draw["material.yield_MPa"]], (6, 1))
     )

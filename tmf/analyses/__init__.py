@@ -7,6 +7,7 @@ from tmf.analyses import specimen
 from tmf.analyses.outcome import Fields, Headline, Outcome, as_json
 from tmf.analyses.service import creep_crack, creep_fatigue, flaw_acceptance, surface_crack
 from tmf.analyses.stage import Stage
+from tmf.machine import cores
 from tmf.store import Store
 from tmf.study.study import Study
 
@@ -21,11 +22,18 @@ class Analysis:
     stages: tuple[Stage, ...] = ()
     slack: Callable[[Study, Store], dict[str, float]] = lambda _study, _store: {}
     export: Callable[[Study, Store], Fields | None] = lambda _study, _store: None
+    cases_at_once: Callable[[Study], int] = lambda _study: cores()
 
 
 ANALYSES = {
     "specimen": Analysis(
-        specimen.analyse, specimen.check, specimen.HEADLINE, specimen.STAGES, specimen.slack, specimen.export
+        specimen.analyse,
+        specimen.check,
+        specimen.HEADLINE,
+        specimen.STAGES,
+        specimen.slack,
+        specimen.export,
+        specimen.cases_at_once,
     ),
     "creep-crack": Analysis(creep_crack.analyse, creep_crack.check, creep_crack.HEADLINE),
     "creep-fatigue": Analysis(creep_fatigue.analyse, creep_fatigue.check, creep_fatigue.HEADLINE),
@@ -53,6 +61,11 @@ def slack(study: Study, store: Store) -> dict[str, float]:
 def export(study: Study, store: Store) -> Fields | None:
     """The fields of a kind that has any."""
     return ANALYSES[study.spec.kind].export(study, store)
+
+
+def cases_at_once(study: Study) -> int:
+    """How many cases like this one fit in memory side by side, up to the number of cores."""
+    return ANALYSES[study.spec.kind].cases_at_once(study)
 
 
 def stages(kind: str) -> tuple[Stage, ...]:

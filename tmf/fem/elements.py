@@ -134,11 +134,10 @@ def face_rule(mesh: Mesh, faces: Ints) -> FaceRule:
     values, areas = [], []
     for numbers, slots in _face_blocks(faces):
         element = _FACE[len(slots)]
-        at, weights = _quadrature(element, _FULL)
-        own, slopes = _evaluate(element, at)
+        own, slopes, weights = _face_points(element)
         tangents = slopes @ mesh.points[faces[numbers][:, slots]][:, None]
         values.append(_in_slots(own, slots, faces.shape[1]))
-        areas.append(np.zeros((len(faces), len(at), 3)))
+        areas.append(np.zeros((len(faces), len(own), 3)))
         areas[-1][numbers] = np.cross(tangents[:, :, 0], tangents[:, :, 1]) * weights[:, None]
     return FaceRule(np.vstack(values), np.hstack(areas))
 
@@ -235,6 +234,13 @@ def _face_blocks(faces: Ints) -> list[tuple[Ints, Ints]]:
     return [(np.flatnonzero(kinds == kind), forms[kind]) for kind in np.unique(kinds).tolist() or [0]]
 
 
+@cache
+def _face_points(element: skfem.Element) -> tuple[Floats, Floats, Floats]:
+    at, weights = _quadrature(element, _FULL)
+    return *_evaluate(element, at), weights
+
+
+@cache
 def _quadrature(element: skfem.Element, degree: int) -> tuple[Floats, Floats]:
     at, weights = get_quadrature(element.refdom, degree)
     return at.T, weights

@@ -14,10 +14,12 @@ correlations, taken from transcriptions or recalled, and a quench uses them at o
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from tmf.arrays import Floats
+from tmf.arrays import Floats, Ints
+from tmf.fem.compiled import inlined, kernel
 from tmf.materials.properties import Curve
 
 STEFAN_BOLTZMANN = 5.670374419e-8
@@ -57,21 +59,14 @@ class Exchange:
 
     def at(self, time: float) -> "Exchange":
         """With the fluid held as it is at that time."""
-        return replace(self, temperature=self.fluid(time)) if isinstance(self.temperature, Curve) else self
+        if not isinstance(self.temperature, Curve):
+            return self
+        return _held(self, self.fluid(time))
 
     def flux(self, wall: Floats) -> Floats:
-        """The heat lost."""
-        flux = self._convection(wall)
-        if self.boiling:
-            flux = self._boiled(wall, flux)
-        if self.emissivity:
-            fourth_powers = np.square(np.square(wall + KELVIN)) - (self.fluid() + KELVIN) ** 4
-            flux += self.emissivity * STEFAN_BOLTZMANN * fourth_powers
-        return flux
-
-    def slope(self, wall: Floats) -> Floats:
-        """d(flux)/d(wall temperature), over a degree."""
-        return self.flux(wall + 0.5) - self.flux(wall - 0.5)
+        """The heat lost by a few walls. It is not compiled, so that a study can be checked without delay."""
+        films = self.film(wall) if isinstance(self.film, Curve) else np.full(np.shape(wall), self.film)
+        return np.vectorize(_flux.py_func, otypes=[float])(wall, films, *self._terms[1:])  # type: ignore[attr-defined]
 
     def secant(self, wall: Floats) -> Floats:
         """The flux over the difference in temperature: the film coefficient that the wall feels."""
@@ -79,16 +74,87 @@ class Exchange:
         excess = np.where(np.abs(excess) < 1, 1.0, excess)
         return self.flux(self.fluid() + excess) / excess
 
-    def _convection(self, wall: Floats) -> Floats:
-        return (self.film(wall) if isinstance(self.film, Curve) else self.film) * (wall - self.fluid())
+    def flux_at(self, temperatures: Floats, nodes: Ints) -> Floats:
+        """The heat lost at some nodes."""
+        return _fluxes(temperatures, nodes, *self._terms)
 
-    def _boiled(self, wall: Floats, single_phase: Floats) -> Floats:
-        water = self.fluid()
-        critical = self.peak_flux or critical_flux(water)
-        at_peak = SATURATION + _THOM * math.sqrt(critical / 1e6)
-        at_film = 201 + 8 * (SATURATION - water)
-        top = max(critical, float(self._convection(np.array(at_peak))))
-        nucleate = np.minimum(top, np.hypot(single_phase, 1e6 * np.square((wall - SATURATION) / _THOM)))
-        wet = np.square(np.maximum(at_film - wall, 0) / (at_film - at_peak))
-        transition = wet * top + (1 - wet) * _VAPOUR_FILM * (wall - water)
-        return np.where(wall <= SATURATION, single_phase, np.where(wall < at_peak, nucleate, transition))
+    def stiffness_at(self, temperatures: Floats, nodes: Ints) -> float:
+        """The mean slope of the flux at some nodes. Where it falls, a quarter of the secant stands in."""
+        return _stiffness(temperatures, nodes, *self._terms)
+
+    @cached_property
+    def _terms(self) -> tuple[Floats, float, float, float, float]:
+        """The film's rows (2, n), then the arguments of `_flux` that follow the film."""
+        film = self.film if isinstance(self.film, Curve) else Curve.constant(self.film)
+        fluid, at_peak, top = float(self.fluid()), 0.0, 0.0
+        if self.boiling:
+            critical = self.peak_flux or critical_flux(fluid)
+            at_peak = SATURATION + _THOM * math.sqrt(critical / 1e6)
+            top = max(critical, float(film(at_peak)) * (at_peak - fluid))
+        return film.rows, fluid, float(self.emissivity), at_peak, top
+
+
+@lru_cache(maxsize=256)
+def _held(exchange: Exchange, fluid: float) -> Exchange:
+    return replace(exchange, temperature=fluid)
+
+
+@inlined
+def _flux(wall: float, film: float, fluid: float, emissivity: float, at_peak: float, top: float) -> float:
+    """A boiling curve has its `top` at the wall temperature `at_peak`. Without boiling, `top` is 0."""
+    flux = film * (wall - fluid)
+    if top and wall >= at_peak:
+        at_film = 201 + 8 * (SATURATION - fluid)
+        wet = (max(at_film - wall, 0.0) / (at_film - at_peak)) ** 2
+        flux = wet * top + (1 - wet) * _VAPOUR_FILM * (wall - fluid)
+    elif top and wall > SATURATION:
+        flux = min(top, math.hypot(flux, 1e6 * ((wall - SATURATION) / _THOM) ** 2))
+    return flux + emissivity * STEFAN_BOLTZMANN * ((wall + KELVIN) ** 4 - (fluid + KELVIN) ** 4)
+
+
+@inlined
+def _film(rows: Floats, wall: float) -> float:
+    """As `Curve` interpolates."""
+    for i in range(rows.shape[1]):
+        if wall < rows[0, i]:
+            share = (rows[0, i] - wall) / (rows[0, i] - rows[0, i - 1]) if i else 0.0
+            return rows[1, i] + share * (rows[1, i - 1] - rows[1, i])
+    return rows[1, -1]
+
+
+@kernel
+def _fluxes(
+    temperatures: Floats,
+    nodes: Ints,
+    rows: Floats,
+    fluid: float,
+    emissivity: float,
+    at_peak: float,
+    top: float,
+) -> Floats:
+    fluxes = np.empty(len(nodes))
+    for i in range(len(nodes)):
+        wall = temperatures[nodes[i]]
+        fluxes[i] = _flux(wall, _film(rows, wall), fluid, emissivity, at_peak, top)
+    return fluxes
+
+
+@kernel
+def _stiffness(
+    temperatures: Floats,
+    nodes: Ints,
+    rows: Floats,
+    fluid: float,
+    emissivity: float,
+    at_peak: float,
+    top: float,
+) -> float:
+    total = 0.0
+    for node in nodes:
+        wall = temperatures[node]
+        excess = wall - fluid if abs(wall - fluid) >= 1 else 1.0
+        above = _flux(wall + 0.5, _film(rows, wall + 0.5), fluid, emissivity, at_peak, top)
+        below = _flux(wall - 0.5, _film(rows, wall - 0.5), fluid, emissivity, at_peak, top)
+        felt = _flux(fluid + excess, _film(rows, fluid + excess), fluid, emissivity, at_peak, top) / excess
+        total += max(above - below, felt / 4)
+    return total / max(len(nodes), 1)

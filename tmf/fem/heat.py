@@ -12,6 +12,7 @@ and L-stable, and needs no history across a switch of the loads.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -49,6 +50,7 @@ class HeatSolver:
     def __init__(self, body: ThermalBody, material: ThermalProperties, tolerance: float = 0.02) -> None:
         self.body, self.material, self.tolerance = body, material, tolerance
         self._tables = _integrals(material)
+        self._rises = np.diff(self._tables, axis=0)
         self._zero = np.zeros(len(body.mesh.points))
         self._mixer = Anderson(len(body.mesh.points), depth=5)
 
@@ -107,18 +109,21 @@ class HeatSolver:
     ) -> Floats | None:
         """Solve M (H(T) - known) / implicit + K U(T) + losses = source, or give None."""
         self._mixer.restart()
-        for _ in range(_MAX_ITERATIONS):
+        for iteration in range(_MAX_ITERATIONS):
             pairs, conductivity = self._looked_up(temperature, known, 1 / implicit)
             residual = self.body.left_over(load.power, pairs)
             for exchange in load.exchanges:
                 surface = self.body.surfaces[exchange.surface]
-                surface.take(exchange.flux(temperature[surface.nodes]), residual)
+                surface.take(exchange.flux_at(temperature, surface.nodes), residual)
             step = factor.solve(residual)
             largest = _as_temperatures(step, conductivity)
             if not largest < 1e6:
                 return None
+            is_last = largest < self.tolerance
+            if is_last and not iteration:  # there is nothing to mix
+                return temperature + step
             temperature = self._mixer.next(temperature, step, residual)
-            if largest < self.tolerance:
+            if is_last:
                 return temperature
         return None
 
@@ -128,21 +133,23 @@ class HeatSolver:
         """A factor for the potential, with properties typical of the temperatures `near`, and the films
         that the loads have, by their shares, at the temperatures beside them."""
         typical = float(near.max() + near.min()) / 2
-        conductivity = float(self.material.conductivity(typical))
-        capacity = self.material.density * float(self.material.specific_heat(typical)) / conductivity
-        films = [0.0] * len(self.body.surfaces)
+        capacity, conductivity = self._slopes(typical)
+        films, one_wall = [0.0] * len(self.body.surfaces), (np.array([typical]), np.zeros(1, int))
         for share, load, walls in shares:
             for exchange in load.exchanges:
-                if exchange.is_curved:
-                    wall = walls[self.body.surfaces[exchange.surface].nodes]
-                    slope = np.maximum(exchange.slope(wall), exchange.secant(wall) / 4).mean()
-                else:
-                    slope = exchange.slope(np.array(typical))
-                surroundings = float(self.material.conductivity(exchange.fluid()))
-                films[exchange.surface] += share * float(slope) / surroundings
-        return self.body.factor_near(capacity / implicit, films)
+                at = (walls, self.body.surfaces[exchange.surface].nodes) if exchange.is_curved else one_wall
+                films[exchange.surface] += (
+                    share * exchange.stiffness_at(*at) / self._slopes(exchange.fluid())[1]
+                )
+        return self.body.factor_near(capacity / conductivity / implicit, films)
+
+    def _slopes(self, temperature: float) -> list[float]:
+        """The heat capacity (J/m³K) and the conductivity."""
+        degree = int(min(temperature - _COLDEST, len(_TABLE) - 2)) if temperature > _COLDEST else 0
+        return self._rises[degree].tolist()
 
 
+@lru_cache(maxsize=4)
 def _integrals(material: ThermalProperties) -> Floats:
     """Enthalpy (J/m³) and Kirchhoff's potential (W/m) at each degree of `_TABLE`, as (degrees, 2)."""
     slopes = np.column_stack(

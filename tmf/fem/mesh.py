@@ -109,8 +109,9 @@ class Mesh:
         local = FACES[self.cell_type]
         corners = local.shape[1] // 2
         rows = distinct(self.cells[:, local[:, :corners]].reshape(-1, corners))
-        _, first, count = np.unique(rows, axis=0, return_index=True, return_counts=True)
-        single = np.sort(first[count == 1])
+        order = np.lexsort(rows.T)
+        differs = np.diff(rows[order], axis=0, prepend=-2, append=-2).any(axis=1)
+        single = np.sort(order[differs[:-1] & differs[1:]])
         return np.column_stack(np.divmod(single[rows[single, -3] >= 0], len(local)))
 
     @cached_property

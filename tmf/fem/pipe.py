@@ -59,7 +59,7 @@ def mesh_on_lines(pipe: Pipe, radii: Floats, angles: Floats, axials: Floats) -> 
     """Bricks between the given mesh lines, with the sets of `pipe_mesh`."""
     grid = brick_grid(radii, angles, axials)
     radius, angle, z = grid.points.T
-    on_symmetry = (angle == 0) | (angle == angles[-1])
+    on_symmetry = (angle == 0) | np.isclose(angle, math.pi)
     points = np.column_stack([np.where(on_symmetry, 0, radius * np.sin(angle)), -radius * np.cos(angle), z])
     sets = {
         "band": np.abs(z) <= pipe.band / 2 * (1 + 1e-9),

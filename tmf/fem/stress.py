@@ -150,7 +150,7 @@ class StressSolver:
     def _iterate(self, old: Equilibrium, steps: Steps, guess: Floats) -> Equilibrium | None:
         structure, effort, amounts = self.structure, self.effort, _in_lanes(steps.amounts.T)
         applied, free = self.loads.T @ amounts, structure.size - self.hold_end
-        x = old.displacements[:, -1:] + _in_lanes(guess)
+        x: Floats = old.displacements[:, -1:] + _in_lanes(guess)
         x[free:] = self.cold_displacements[:, free:].T @ amounts
         residual, unbalanced = np.zeros(x.shape, np.float32), np.empty(LANES)
 

@@ -19,9 +19,9 @@ Regime = Literal["elastic", "shakedown", "alternating", "ratcheting"]
 SETTLED_WITHIN = 0.005  # the change in strain range from one cycle to the next, over the largest range
 MAX_CYCLES = 40
 _RAMP_STEPS = 3
-# The first cycles cost most, and only lead up to those that count. Their tolerance is so many times wider,
-_ROUGH = (30, 30, 10)
-_ROUGH_CHANGE = 0.01  # and after them, as many times as the ranges have just changed by this
+# The first two cycles cost most, and only lead up to those that count. So their tolerance is wider. That of
+# the next is wider too, by as many times as the strain ranges have just changed by `_ROUGH_CHANGE`.
+_ROUGHEST, _ROUGH, _ROUGH_CHANGE = 30, 10, 0.01
 _CARRIED_ON = 0.5  # the share of the last change in a step's move that is expected again
 _SMALL_FLOW = 0.01  # plastic strain per cycle, over the largest strain range, that counts as none
 _STEADY_DRIFT = 0.95  # a drift that shrinks more slowly than this, cycle on cycle, is a ratchet
@@ -89,12 +89,15 @@ def settled_cycle(
     lots = np.array_split(np.arange(1, len(temperatures)), math.ceil((len(temperatures) - 1) / LANES))
     steps = [solver.steps(temperatures[lot], amounts[lot]) for lot in lots]
     # Until a cycle has been solved, only the elastic moves under the loads are known.
-    guesses = [((amounts[lot] - amounts[lot[0] - 1]) @ solver.cold_displacements).T for lot in lots]
+    guesses: list[Floats] = [
+        ((amounts[lot] - amounts[lot[0] - 1]) @ solver.cold_displacements).T for lot in lots
+    ]
     ranges: Floats | None = None
-    drift, change, moves, history = np.inf, np.inf, guesses, []
+    history: list[Equilibrium] = []
+    drift, change, moves = np.inf, np.inf, guesses
     for cycle in range(1, most + 1):
-        rough = _ROUGH[cycle - 1] if cycle <= len(_ROUGH) else min(_ROUGH[-1], change / _ROUGH_CHANGE)
-        rough = max(1, min(rough, 10 ** min(most - 1 - cycle, 2)))  # the last two allowed are never rough
+        rough = _ROUGHEST if cycle <= 2 else min(_ROUGH, change / _ROUGH_CHANGE)
+        rough = max(1, min(rough, _ROUGH ** min(most - 1 - cycle, 2)))  # the last two allowed are never rough
         solver.effort = replace(effort, tolerance=rough * effort.tolerance)
         start = history[-1] if history else _ramp(solver, temperatures[0], amounts[0])
         before, (history, moves) = moves, _march(solver, start, steps, guesses)
@@ -132,7 +135,8 @@ def _march(
     solver: StressSolver, start: Equilibrium, lots: Sequence[Steps], guesses: Sequence[Floats]
 ) -> tuple[list[Equilibrium], list[Floats]]:
     """One cycle, and how far the unknowns moved through each lot of steps."""
-    history, moves = [start], []
+    history = [start]
+    moves: list[Floats] = []
     for steps, guess in zip(lots, guesses, strict=True):
         found = solver.advance(history[-1], steps, guess)
         reached = np.hstack([each.displacements[:, : len(each.steps)] for each in found])

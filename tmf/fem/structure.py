@@ -125,10 +125,10 @@ class Structure:
             terms = np.zeros((len(cells), points, 6, 3, nodes))
             for row, direction, slope in _STRAIN_TERMS:
                 terms[:, :, row, direction] = gradients[:, :, slope]
-            terms = terms.reshape(len(cells), 6 * points, 3 * nodes)
+            operator = terms.reshape(len(cells), 6 * points, 3 * nodes)
             shares = self._shares[own].swapaxes(1, 2).reshape(len(cells), 1, -1)
             at_end = self._at_end[own].swapaxes(1, 2).reshape(len(cells), 3 * nodes, self.motions.shape[1])
-            strains = np.concatenate([terms * shares, terms @ at_end], axis=2)
+            strains = np.concatenate([operator * shares, operator @ at_end], axis=2)
             weighted = moduli[cells] * self.rule.weights[cells, :, None, None]
             stresses = weighted @ strains.reshape(len(cells), points, 6, -1)
             return strains.swapaxes(1, 2) @ stresses.reshape(strains.shape)

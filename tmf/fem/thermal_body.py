@@ -11,13 +11,15 @@ from tmf.fem.compiled import kernel
 from tmf.fem.elements import assemble, face_rule, volume_rule
 from tmf.fem.lanes import LANES, entry, load, store
 from tmf.fem.linear.cholesky import cholesky
-from tmf.fem.linear.elimination import Elimination
+from tmf.fem.linear.elimination import nodal_plan
 from tmf.fem.linear.triangular import Factor
 from tmf.fem.mesh import FACES, Mesh
+from tmf.machine import memory
 from tmf.threads import in_parallel
 
-FACTOR_BYTES = 2e9  # of the factors that are kept for later steps and cases,
-FEWEST_FACTORS, MOST_FACTORS = 4, 160  # and their number
+# Factors are kept for later steps and cases: at most so many, in this share of the memory,
+MOST_FACTORS, FACTORS_SHARE = 160, 1 / 3
+KEPT_SHARE = 1 / 12  # and from one solve to the next in this
 _GROUPS_A_THREAD = 200
 
 
@@ -60,8 +62,8 @@ class ThermalBody:
         self._lots = [
             slice(at, at + _GROUPS_A_THREAD) for at in range(0, len(self._halves), _GROUPS_A_THREAD)
         ]
-        self._plan = Elimination(mesh, mesh.cells)
-        self._room = np.clip(FACTOR_BYTES // (4 * self._plan.value_starts[-1]), FEWEST_FACTORS, MOST_FACTORS)
+        self._plan = nodal_plan(mesh)
+        self._room = max(1, int(FACTORS_SHARE * memory() / self._plan.factor_bytes))
         self._factors: dict[tuple[float, ...], Factor] = {}
         self._lock = threading.Lock()
 
@@ -82,10 +84,18 @@ class ThermalBody:
         with self._lock:
             self._factors.pop(key, None)
             self._factors[key] = factor
-            if len(self._factors) > self._room:
-                # A cycle asks for its factors in turn, so the one just used is the last to be wanted again.
-                del self._factors[list(self._factors)[-2 if self._room < MOST_FACTORS else 0]]
+            if len(self._factors) > MOST_FACTORS:
+                del self._factors[next(iter(self._factors))]
+            elif len(self._factors) > self._room:
+                # A cycle asks for its factors in turn, so the one before is the last to be wanted again.
+                del self._factors[list(self._factors)[-2]]
         return factor
+
+    def make_room(self) -> None:
+        """After a solve, give up the factors of a large mesh: its stress solve needs their memory."""
+        with self._lock:
+            if len(self._factors) * self._plan.factor_bytes > KEPT_SHARE * memory():
+                self._factors.clear()
 
     def _made(self, capacity: float, *films: float) -> Factor:
         def matrices_of(cells: Ints) -> Floats:

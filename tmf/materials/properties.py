@@ -1,6 +1,7 @@
 """Temperature-dependent properties, in the units used inside tmf: m, s, MPa, °C, W and J."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,8 +20,13 @@ class Curve:
     def constant(cls, value: float) -> "Curve":
         return cls((20.0,), (value,))
 
+    @cached_property
+    def rows(self) -> Floats:
+        """The temperatures, and then the values."""
+        return np.array([self.temperatures, self.values], float)
+
     def __call__(self, temperature: ArrayLike) -> Floats:
-        return np.interp(np.asarray(temperature, float), self.temperatures, self.values)
+        return np.interp(temperature, self.rows[0], self.rows[1])
 
 
 @dataclass(frozen=True)

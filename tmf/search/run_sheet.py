@@ -10,13 +10,14 @@ import numpy as np
 from tmf.analyses.labels import at_place
 from tmf.analyses.outcome import Listing, Outcome
 from tmf.analyses.specimen import solve
+from tmf.analyses.specimen.geometry import spec_of
 from tmf.analyses.specimen.rig_sketch import crack_facts, crack_of, rig_sketch
 from tmf.analyses.specimen.solution import Solution
 from tmf.analyses.specimen.words import cycle
 from tmf.arrays import Floats
 from tmf.inference.prior import NINETY
 from tmf.inference.stops import rounded_down
-from tmf.search.cases import Case
+from tmf.search.population import Population
 from tmf.store import Store
 from tmf.study.study import Study
 from tmf.units import HOUR
@@ -95,20 +96,24 @@ def percentiles(samples: Floats) -> Floats:
     return np.where(found < 1e100, found, np.inf)
 
 
+def sheet_depths(study: Study, nominal: Mapping[str, Any]) -> Floats:
+    """Those of the sheet's tables, in mm."""
+    if nominal["crack"]["end"] == "breakthrough":
+        return np.array(nominal["crack"]["depth_mm"])
+    crack = spec_of(study).crack
+    return np.unique(np.linspace(crack.initial_depth_mm, crack.target_depth_mm, 9))
+
+
 def run_sheet(
-    study: Study, nominal: Mapping[str, Any], cases: Sequence[Case], breaking: float, store: Store
+    study: Study, nominal: Mapping[str, Any], specimens: Population, breaking: float, store: Store
 ) -> Sheet | None:
     """`breaking` is the chance of breaking a limit. None if not even the fastest tenth reaches the target."""
     solution = solve(study, store)
-    crack = solution.spec.crack
-    depths = np.unique(np.linspace(crack.initial_depth_mm, crack.target_depth_mm, 9))
-    if nominal["crack"]["end"] == "breakthrough":
-        depths = np.array(nominal["crack"]["depth_mm"])
-    cycles = np.array([_cycles_to(depths, case["crack"]) for case in cases])
+    crack, depths, cycles = solution.spec.crack, specimens.depths, specimens.cycles
     band = percentiles(cycles)
     if math.isinf(band[0, -1]):
         return None
-    hours = percentiles(cycles * np.array([[case["period_s"]] for case in cases]) / HOUR)
+    hours = percentiles(cycles * specimens.period[:, None] / HOUR)
     first, interval, remaining = fixed_stops(cycles)
 
     def count(stop: int) -> str:
@@ -208,10 +213,3 @@ def _temperatures(nominal: Mapping[str, Any]) -> list[tuple[str, str]]:
     kept = [f"the {what} {' and '.join(sides)}" for what, sides in bounds.items()]
     rows = {"Expect to read": expected, "Always keep": kept}
     return [(name, "; ".join(texts)) for name, texts in rows.items() if texts]
-
-
-def _cycles_to(depths: Floats, crack: Mapping[str, Any]) -> Floats:
-    if crack["cycles"][0] is None:
-        return depths + np.inf
-    beyond = np.inf if crack["end"] == "arrest" else None
-    return np.interp(depths * (1 - 1e-9), crack["depth_mm"], crack["cycles"], right=beyond)

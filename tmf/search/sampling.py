@@ -1,8 +1,8 @@
-"""`tmf scatter`: seeded Latin hypercube samples of the keys in [scatter]."""
+"""`tmf scatter`: the spread of a result, from samples of the keys in [scatter]."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,10 +16,10 @@ from tmf.arrays import Floats
 from tmf.errors import InputError, SolveError
 from tmf.search import cases as shared
 from tmf.search.cases import Case, Failure, Findings, Request
-from tmf.search.run_sheet import percentiles, run_sheet
+from tmf.search.distributions import hypercube, sampled, straightened
+from tmf.search.population import NoSurrogate, Population, drawn_population, solved_population
+from tmf.search.run_sheet import percentiles, run_sheet, sheet_depths
 from tmf.store import Store
-from tmf.study.keys import value_at
-from tmf.study.searches import Distribution
 from tmf.study.study import Study
 
 _SUBJECTS = {
@@ -30,23 +30,29 @@ _SUBJECTS = {
 }
 
 
+@dataclass(frozen=True)
+class _Spread:
+    """The keys' `values` (samples, keys), the `results` there, and the chance of `breaking` a limit."""
+
+    values: Floats
+    results: Floats
+    breaking: float
+    specimens: Population | None = None
+    surrogate: dict[str, Any] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+
+
 def plan(study: Study) -> list[dict[str, float]]:
     """The drawn values of each sample, all of them checked."""
     section = study.spec.scatter
     if not section or not section.distributions:
         example = '"section.key" = { distribution = "lognormal", log_sd = 0.15 }'
         raise study.fault("scatter", f"is missing. Add [scatter] with distributions, as in {example}.")
-    shares = scipy.stats.qmc.LatinHypercube(len(section.distributions), rng=section.seed).random(
-        section.samples
-    )
-    columns = {
-        key: _drawn(study, key, distribution, share).tolist()
-        for (key, distribution), share in zip(section.distributions.items(), shares.T, strict=True)
-    }
-    draws = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    values = hypercube(study, section, section.samples)
+    draws = [dict(zip(section.distributions, row, strict=True)) for row in values.tolist()]
     try:
         for draw in draws:
-            _sampled(study, draw)
+            sampled(study, draw)
     except InputError as error:
         raise InputError(
             f"{error}\nThat value was drawn by [scatter]. Give its distribution a min or max."
@@ -56,7 +62,7 @@ def plan(study: Study) -> list[dict[str, float]]:
 
 def studies(study: Study, draws: list[dict[str, float]]) -> Iterator[Study]:
     yield study
-    yield from (_sampled(study, draw) for draw in draws)
+    yield from (sampled(study, draw) for draw in draws)
 
 
 def scatter(request: Request, draws: list[dict[str, float]]) -> Findings:
@@ -64,7 +70,7 @@ def scatter(request: Request, draws: list[dict[str, float]]) -> Findings:
     headline = analyses.headline(study.spec.kind)
     nominal = shared.outcome_of(study, evaluate)
     found = evaluate(
-        _sample, (_sampled(study, draw) for draw in draws), len(draws), analyses.stages(study.spec.kind)
+        _sample, (sampled(study, draw) for draw in draws), len(draws), analyses.stages(study.spec.kind)
     )
     cases = [
         {"overrides": draw} | ({"error": each.message} if isinstance(each, Failure) else each)
@@ -74,15 +80,14 @@ def scatter(request: Request, draws: list[dict[str, float]]) -> Findings:
     if not solved:
         raise SolveError(f"Every sample failed. {cases[0]['error']}")
 
-    results = np.array([shared.result(case, headline) for case in solved])
-    spread, label = percentiles(results), shared.heading_of(headline)
-    breaking = float(np.mean([_breaks_a_limit(case) for case in solved]))
-    importance = _importance(solved, results)
+    spread_of = _spread(study, nominal.values, cases)
+    results, breaking, label = spread_of.results, spread_of.breaking, shared.heading_of(headline)
+    spread, importance = percentiles(results), _importance(list(draws[0]), spread_of.values, results)
     leader = next((key for key, correlation in importance.items() if correlation), None)
     subject, unit = _SUBJECTS[headline.result]
     words = [cell_text(value) + unit * math.isfinite(value) for value in spread]
     answer = (
-        f"{subject} is {words[1]} at the median. Of {len(solved):,} samples, four in five lie between "
+        f"{subject} is {words[1]} at the median. Of {len(results):,} samples, four in five lie between "
         f"{words[0]} and {words[2]}."
     )
     if nominal.values.get("limits"):
@@ -92,10 +97,18 @@ def scatter(request: Request, draws: list[dict[str, float]]) -> Findings:
     if leader:
         answer += f" The scatter of the {name_and_unit(leader)[0]} matters most."
 
+    if len(results) > len(solved):
+        answer += (
+            f" The samples come from a surrogate of {len(solved):,} full solves, which misses those that it "
+            f"did not see by {spread_of.surrogate['error_rms']:.1%} rms, and "
+            f"{spread_of.surrogate['error_worst']:.1%} at worst."
+        )
+
     warnings = [*nominal.values["warnings"], *shared.gathered_warnings(cases, nominal.values["warnings"])]
+    warnings += spread_of.warnings
     sheet = None
-    if "initiation_cycles" in nominal.values:
-        sheet = run_sheet(study, nominal.values, solved, breaking, request.store)
+    if spread_of.specimens:
+        sheet = run_sheet(study, nominal.values, spread_of.specimens, breaking, request.store)
         if not nominal.values.get("anchor", {}).get("initiation_factor"):
             answer += " The life is not anchored, and the model's own error comes on top of that."
     values = {
@@ -103,15 +116,16 @@ def scatter(request: Request, draws: list[dict[str, float]]) -> Findings:
         "chance_of_breaking_limit": breaking,
         "importance": importance,
         "most_important": leader,
+        **({"surrogate": spread_of.surrogate} if spread_of.specimens else {}),
         "nominal": nominal.values,
         **({"run_sheet": sheet.values["run_sheet"]} if sheet else {}),
         "cases": [
-            {key: value for key, value in case.items() if key not in ("crack", "warnings")} for case in cases
+            {key: value for key, value in case.items() if key not in ("crack", "limits", "warnings")}
+            for case in cases
         ],
         "failed": len(cases) - len(solved),
         "warnings": warnings,
     }
-    shares = 100 * (np.arange(len(results)) + 0.5) / len(results)
     outcome = replace(
         nominal,
         values=as_json(values),
@@ -137,13 +151,62 @@ def scatter(request: Request, draws: list[dict[str, float]]) -> Findings:
                 f"Scatter of {label.lower()}",
                 label,
                 "Samples at or below (%)",
-                [Series("samples", np.sort(results), shares)],
+                _shares(results, np.array([shared.result(case, headline) for case in solved])),
             ),
             *([_depth_chart(sheet.values["run_sheet"])] if sheet else []),
             *nominal.charts,
         ],
     )
     return Findings(outcome, study, sheet=sheet)
+
+
+def _spread(study: Study, nominal: Mapping[str, Any], cases: Sequence[Case]) -> _Spread:
+    """A specimen's comes from the surrogate, if that is good. The other kinds can afford to solve
+    thousands."""
+    solved, section = [case for case in cases if "error" not in case], study.spec.scatter
+    assert section
+    own = _Spread(
+        np.array([list(case["overrides"].values()) for case in solved]),
+        np.array([shared.result(case, analyses.headline(study.spec.kind)) for case in solved]),
+        float(np.mean([_breaks_a_limit(case) for case in solved])),
+    )
+    if "initiation_cycles" not in nominal:
+        return own
+    specimens = solved_population(sheet_depths(study, nominal), solved)
+    own = replace(own, specimens=specimens, surrogate={"draws": 0, "error_rms": None, "error_worst": None})
+    if section.draws <= section.samples:
+        return own
+    values = hypercube(study, section, section.draws)
+    try:
+        if len(solved) < len(cases) or not all(case["valid"] for case in solved if "valid" in case):
+            raise NoSurrogate("some samples failed or are not valid")
+        drawn, check = drawn_population(
+            specimens, straightened(section, own.values), straightened(section, values)
+        )
+    except NoSurrogate as fault:
+        warning = (
+            f"No surrogate is used, since {fault}. The band is that of the {len(solved):,} solved samples "
+            "alone, so its 10 and 90 % points are rough. Raise scatter.samples."
+        )
+        return replace(
+            own, surrogate=own.surrogate | (vars(fault.check) if fault.check else {}), warnings=[warning]
+        )
+    breaking = float((drawn.margins < 0).any(axis=1).mean())
+    return _Spread(values, drawn.hours, breaking, drawn, {"draws": section.draws, **vars(check)})
+
+
+def _shares(results: Floats, solved: Floats) -> list[Series]:
+    """The share of the samples at or below each result, and of the solved ones if those are not all."""
+
+    def rising(name: str, values: Floats, most: int, *style: Any) -> Series:
+        every = math.ceil(len(values) / most)
+        ranks = np.arange(every // 2, len(values), every)
+        return Series(name, np.sort(values)[ranks], 100 * (ranks + 0.5) / len(values), *style)
+
+    return [
+        rising("samples", results, 400),
+        *[rising("full solves", solved, 100, "points")] * (len(solved) < len(results)),
+    ]
 
 
 def _depth_chart(sheet: Mapping[str, Any]) -> Chart:
@@ -153,23 +216,6 @@ def _depth_chart(sheet: Mapping[str, Any]) -> Chart:
         Series("cycles, median", depths, cycles["p50"]),
     ]
     return Chart("Cycles to reach each depth", "Depth (mm)", "Cycles", series)
-
-
-def _sampled(study: Study, draw: Mapping[str, float]) -> Study:
-    """For a property that is a table against temperature, the draw is a factor on all its values."""
-    inputs = study.inputs()
-    return study.draw(
-        {
-            key: [[at, entry * value] for at, entry in rows]
-            if _is_table(rows := value_at(inputs, key))
-            else value
-            for key, value in draw.items()
-        }
-    )
-
-
-def _is_table(value: Any) -> bool:
-    return isinstance(value, list) and bool(value) and isinstance(value[0], list)
 
 
 def _breaks_a_limit(case: Case) -> bool:
@@ -186,6 +232,7 @@ def _sample(study: Study, store: Store) -> dict[str, Any]:
         "valid",
         "period_s",
         "margin_C",
+        "limits",
         "heating_s",
         "cooling_s",
         "crack",
@@ -194,42 +241,11 @@ def _sample(study: Study, store: Store) -> dict[str, Any]:
     return {key: value for key, value in shared.result_of(study, store).items() if key in kept}
 
 
-def _drawn(study: Study, key: str, given: Distribution, shares: Floats) -> Floats:
-    low, high = (
-        default if end is None else end for end, default in ((given.min, -math.inf), (given.max, math.inf))
-    )
-    if _is_table(value_at(study.inputs(), key)):
-        if given.distribution != "lognormal" or given.median is not None:
-            raise study.fault(
-                f"scatter.{key}", "is a table, which scatters by a factor. Make it lognormal, with no median."
-            )
-        given = given.model_copy(update={"median": 1.0})
-    if given.distribution == "uniform":
-        return low + shares * (high - low)
-    median = study.number(key, "scatter") if given.median is None else given.median
-    if given.distribution == "normal":
-        shape, sign = scipy.stats.norm(median, given.sd), 1
-    elif median:
-        shape, sign = scipy.stats.lognorm(given.log_sd, scale=abs(median)), int(math.copysign(1, median))
-    else:
-        raise study.fault(
-            f"scatter.{key}", "is lognormal about zero. Give a median, or another distribution."
-        )
-    first, last = sorted(shape.cdf([sign * low, sign * high]))
-    if last - first < 1e-9:
-        raise study.fault(
-            f"scatter.{key}", "has min and max that cut off the whole distribution. Widen them."
-        )
-    return sign * shape.ppf(first + shares * (last - first))
-
-
-def _importance(cases: Sequence[Case], results: Floats) -> dict[str, float]:
+def _importance(keys: Sequence[str], values: Floats, results: Floats) -> dict[str, float]:
     """Spearman's correlation of each key with the result, the strongest first."""
-    varies = len(set(results.tolist())) > 1
+    varies = np.ptp(np.minimum(results, 1e200)) > 1e-9 * np.abs(results).min()
     correlations = {
-        key: float(scipy.stats.spearmanr([case["overrides"][key] for case in cases], results).statistic)
-        if varies
-        else 0.0
-        for key in cases[0]["overrides"]
+        key: float(scipy.stats.spearmanr(column, results).statistic) if varies else 0.0
+        for key, column in zip(keys, values.T, strict=True)
     }
     return dict(sorted(correlations.items(), key=lambda item: -abs(item[1])))

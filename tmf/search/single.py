@@ -1,12 +1,13 @@
 """`tmf run`: the study as it is written."""
 
 from tmf import analyses, progress
+from tmf.analyses.stage import unsolved
 from tmf.search.cases import Findings, Request
 
 
 def run(request: Request, _plan: None) -> Findings:
     study, store = request.study, request.store
-    stages = analyses.stages(study.spec.kind)
+    stages = unsolved(analyses.stages(study.spec.kind), study, store)
     progress.expect(len(stages) + 1)
     for stage in stages:
         stage(study, store)

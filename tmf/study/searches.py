@@ -105,7 +105,10 @@ class Scatter(Section):
     __pydantic_extra__: dict[str, Distribution]
 
     samples: int = Field(40, ge=10, le=MAX_CASES)
-    """The number of Latin hypercube samples."""
+    """The number of Latin hypercube samples that are solved in full."""
+    draws: int = Field(4000, ge=0, le=MAX_CASES)
+    """For a specimen, the samples of a surrogate that is fitted to those. With no more than `samples`,
+    none."""
     seed: int = Field(0, ge=0)
     """The same seed gives the same samples."""
 

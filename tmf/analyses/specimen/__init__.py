@@ -8,18 +8,22 @@ from tmf.analyses.specimen.crack_site import check_crack_site
 from tmf.analyses.specimen.fields import fields_of
 from tmf.analyses.specimen.geometry import probe_matrix
 from tmf.analyses.specimen.growth import GROWTH
-from tmf.analyses.specimen.heat import HEAT, check_cooling
+from tmf.analyses.specimen.heat import HEAT, check_cooling, instants_of
 from tmf.analyses.specimen.initiation import INITIATION
 from tmf.analyses.specimen.limits import margins, slack
 from tmf.analyses.specimen.loads import check_loads
 from tmf.analyses.specimen.measurements import check_measurements
+from tmf.analyses.specimen.memory import cases_that_fit
+from tmf.analyses.specimen.model import stress_model
 from tmf.analyses.specimen.solution import Solution
 from tmf.analyses.specimen.stress import STRESS
 from tmf.analyses.specimen.values import result_values
+from tmf.errors import InputError
+from tmf.machine import cores
 from tmf.store import Store
 from tmf.study.study import Study
 
-__all__ = ["HEADLINE", "STAGES", "analyse", "check", "export", "slack"]
+__all__ = ["HEADLINE", "STAGES", "analyse", "cases_at_once", "check", "export", "slack"]
 
 STAGES = (HEAT, STRESS, INITIATION, GROWTH)
 HEADLINE = Headline(
@@ -57,6 +61,13 @@ def analyse(study: Study, store: Store) -> Outcome:
 
 def export(study: Study, store: Store) -> Fields:
     return fields_of(solve(study, store))
+
+
+def cases_at_once(study: Study) -> int:
+    try:
+        return cases_that_fit(study, stress_model(study).solved.mesh, instants_of(study))
+    except InputError:  # the case will say so itself
+        return cores()
 
 
 def check(study: Study) -> None:

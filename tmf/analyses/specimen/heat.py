@@ -1,5 +1,6 @@
 """Step 1: the temperatures over one cycle."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 from functools import lru_cache, partial
 from typing import Any
@@ -8,6 +9,8 @@ import numpy as np
 
 from tmf.analyses.specimen.body import Body
 from tmf.analyses.specimen.geometry import body_of, probe_matrix, spec_of
+from tmf.analyses.specimen.memory import check_memory
+from tmf.analyses.specimen.model import heat_model
 from tmf.analyses.stage import Stage
 from tmf.arrays import Floats
 from tmf.fem import heat_phase
@@ -60,11 +63,27 @@ def phases_of(study: Study) -> list[heat_phase.Phase]:
     return phases
 
 
-def cold_solver(study: Study) -> tuple[HeatSolver, Floats]:
-    """The study's solver, and the temperatures that it starts from."""
-    spec, body = spec_of(study), body_of(study)
-    start = np.full(len(body.mesh.points), spec.ambient.temperature_C)
-    return HeatSolver(_thermal_body(body, spec.cycle.heater.skin_depth_mm), spec.material.thermal()), start
+def cycles_from_cold(study: Study, at_a_time: int | None = 1) -> Iterator[Arrays]:
+    """The last of every so many cycles, or with None the periodic one.
+
+    Each has `temperatures` (instants, nodes) at `times`, and the instant at which each phase `ends`.
+    """
+    spec, model, phases = spec_of(study), heat_model(study), phases_of(study)
+    body = _thermal_body(model.solved, spec.cycle.heater.skin_depth_mm)
+    solver, start = (
+        HeatSolver(body, spec.material.thermal()),
+        np.full(len(model.origins), spec.ambient.temperature_C),
+    )
+    while True:
+        cycle = thermal_cycle(solver, phases, start, at_a_time)
+        start = cycle.temperatures[-1]
+        body.make_room()
+        yield vars(cycle) | {"temperatures": model.scalars(cycle.temperatures.astype(np.float32))}
+
+
+def instants_of(study: Study) -> int:
+    """About how many a cycle has; a boiling quench adds a few."""
+    return sum(len(phase.grade(phase.duration)) for phase in phases_of(study)) + 1
 
 
 def power_density(study: Study, phase: Phase) -> float:
@@ -125,7 +144,8 @@ def _switch(study: Study, phase: Phase) -> heat_phase.Switch | None:
     if not phase.until:
         return None
     row = list(spec_of(study).probes).index(phase.until.probe)
-    return heat_phase.Switch(probe_matrix(study)[[row]].toarray()[0], phase.until.temperature_C)
+    probe = heat_model(study).weights(probe_matrix(study)[[row]].toarray()[0])
+    return heat_phase.Switch(probe, phase.until.temperature_C)
 
 
 @lru_cache(maxsize=4)
@@ -173,10 +193,11 @@ def _inputs(study: Study) -> Any:
 
 
 def _solve(study: Study, _store: Store) -> Arrays:
-    """Gives `temperatures` (instants, nodes) at `times`, and the instant at which each phase `ends`."""
-    solver, start = cold_solver(study)
-    cycle = thermal_cycle(solver, phases_of(study), start, spec_of(study).solver.thermal_cycles)
-    return vars(cycle) | {"temperatures": cycle.temperatures.astype(np.float32)}
+    return next(cycles_from_cold(study, spec_of(study).solver.thermal_cycles))
 
 
-HEAT = Stage("heat", _inputs, _solve)
+def _check(study: Study) -> None:
+    check_memory(study, heat_model(study).solved.mesh, instants_of(study), with_stress=False)
+
+
+HEAT = Stage("heat", _inputs, _solve, _check)

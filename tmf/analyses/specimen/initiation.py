@@ -8,6 +8,7 @@ from scipy import sparse
 from tmf.analyses.specimen.geometry import body_of, chosen_site, spec_of
 from tmf.analyses.specimen.heat import HEAT
 from tmf.analyses.specimen.life_curve import life_curve
+from tmf.analyses.specimen.model import stress_model
 from tmf.analyses.specimen.stress import STRESS
 from tmf.analyses.stage import Stage
 from tmf.arrays import Bools, Floats
@@ -28,9 +29,7 @@ def _solve(study: Study, store: Store) -> Arrays:
     """
     spec, body = spec_of(study), body_of(study)
     heat, fields = HEAT(study, store), STRESS(study, store)
-    temperature, strain, stress = (
-        f[1:].astype(float) for f in (heat["temperatures"], fields["strain"], fields["stress"])
-    )
+    temperature, strain, stress = heat["temperatures"][1:], fields["strain"][1:], fields["stress"][1:]
 
     def life_at(places: sparse.csr_array) -> tuple[models.SurfaceHistory, models.Initiation]:
         normals = places @ body.normals
@@ -39,15 +38,20 @@ def _solve(study: Study, store: Store) -> Arrays:
         wetted = np.isin(places.argmax(axis=1), body.wetted)
         return history, _lives(study, history, np.diff(heat["times"]), _at(places, temperature), wetted)
 
-    amplitude = tensors.largest_range(strain)[0]
+    # Round an even pipe, the node at the bottom stands for its whole ring.
+    model = stress_model(study)
+    distinct, stand_in = np.unique(model.origins[model.sources], return_inverse=True)
+    surface = np.intersect1d(body.surface, distinct)
+    amplitude = tensors.largest_range(strain[:, distinct].astype(float))[0][stand_in]
     nodes = sparse.eye_array(len(amplitude), format="csr")
     cycles = np.full(len(amplitude), np.nan)
     factor = spec.initiation.life_factor / spec.initiation.surface_factor
-    cycles[body.surface] = factor * life_at(nodes[body.surface])[1].cycles
+    cycles[surface] = factor * life_at(nodes[surface])[1].cycles
+    cycles = cycles[distinct][stand_in]
     site = chosen_site(study)
     if site is None:
         # Along an even pipe only round-off would choose, so the crack is put at mid-length.
-        among = body.surface[~(body.is_even_along & (body.mesh.points[body.surface, body.axis] != 0))]
+        among = surface[~(body.is_even_along & (body.mesh.points[surface, body.axis] != 0))]
         site = nodes[among[np.lexsort((-amplitude[among], cycles[among]))[:1]]]
     history, found = life_at(site)
 

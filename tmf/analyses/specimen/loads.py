@@ -6,6 +6,7 @@ import numpy as np
 
 from tmf.analyses.specimen.body import Body
 from tmf.analyses.specimen.geometry import body_of, spec_of
+from tmf.analyses.specimen.model import Model, stress_model
 from tmf.arrays import Floats
 from tmf.fem.elements import face_rule, nodal_areas
 from tmf.fem.rigid import free_motions
@@ -30,28 +31,31 @@ def end_of(study: Study) -> End:
     if not len(body.end):
         return End((), 0)
     is_locked = {SHIFT: spec.load.control == "displacement"}
-    if (spec.load.bending == "free" or any(spec.cycle.loads("moment_kNm"))) and body.up not in body.mirrors:
+    may_bend = spec.load.bending == "free" or any(spec.cycle.loads("moment_kNm"))
+    if may_bend and body.up not in body.mirrors and stress_model(study).rings is None:
         is_locked[TILT] = spec.load.bending == "locked"
     return End(tuple(sorted(is_locked, key=is_locked.__getitem__)), sum(is_locked.values()))
 
 
-def supports_of(body: Body, motions: tuple[str, ...]) -> Supports:
+def supports_of(model: Model, motions: tuple[str, ...]) -> Supports:
     """A unit of tilt moves the end's furthest node by a unit, so that both motions are lengths."""
+    body = model.solved
     columns = [
         _arms(body) / np.abs(_arms(body)).max() if each == TILT else body.end * 0 + 1.0 for each in motions
     ]
-    return Supports(body.held, body.end, body.axis, np.transpose(columns) if motions else None)
+    return Supports(body.held, body.end, body.axis, np.transpose(columns) if motions else None, model.rings)
 
 
 def unit_loads(study: Study, structure: Structure) -> Floats:
     """The forces (`LOADS`, unknowns) in MN of 1 kN of tension, 1 MPa of pressure and 1 kN m of moment."""
-    body, motions = body_of(study), end_of(study).motions
+    model, motions = stress_model(study), end_of(study).motions
+    body = model.solved
     loads = np.zeros((len(LOADS), structure.size))
     axial, pressure, moment = loads
     pressure += structure.gather(-nodal_areas(body.mesh, body.mesh.faces_on(body.pressurised)))
     if motions:
         outward = np.sign(nodal_areas(body.mesh, body.mesh.faces_on(body.end))[:, body.axis].sum())
-        share = outward * 0.5 ** len(body.mirrors.keys() - {body.axis})
+        share = outward * model.share * 0.5 ** len(body.mirrors.keys() - {body.axis})
         shift = motions.index(SHIFT) - len(motions)
         axial[shift] = share / 1e3
         area, arm = cap(study)
@@ -81,7 +85,7 @@ def check_loads(study: Study) -> None:
             f"mesh.up.",
         )
     if TILT in end.motions:
-        allowed = supports_of(body, end.motions).motions
+        allowed = supports_of(stress_model(study), end.motions).motions
         if free := free_motions(body.mesh, body.held, body.end, body.axis, allowed):
             raise study.fault(
                 "mesh.held", f"once its end may tilt, the body can {' and '.join(free)}. Hold its other end."

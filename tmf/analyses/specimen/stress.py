@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from tmf.analyses.specimen.body import Body
-from tmf.analyses.specimen.geometry import body_of, spec_of
-from tmf.analyses.specimen.heat import HEAT
+from tmf.analyses.specimen.geometry import spec_of
+from tmf.analyses.specimen.heat import HEAT, instants_of
 from tmf.analyses.specimen.loads import end_of, load_history, supports_of, unit_loads
+from tmf.analyses.specimen.memory import check_memory
+from tmf.analyses.specimen.model import Model, stress_model
 from tmf.analyses.stage import Stage
 from tmf.arrays import Floats
 from tmf.fatigue.tensors import as_matrix, mises_stress
@@ -24,14 +25,14 @@ from tmf.threads import made_once
 def loaded_solver(study: Study) -> StressSolver:
     """Its loads are a unit of each of `LOADS`; `load_history` gives their amounts."""
     spec, end = spec_of(study), end_of(study)
-    structure = _structure(body_of(study), end.motions, spec.material.poisson_ratio)
+    structure = _structure(stress_model(study), end.motions, spec.material.poisson_ratio)
     loads = unit_loads(study, structure)
     return StressSolver(structure, spec.material.mechanical(), spec.ambient.temperature_C, loads, end.held)
 
 
 @made_once(maxsize=2)
-def _structure(body: Body, motions: tuple[str, ...], poisson_ratio: float) -> Structure:
-    return Structure(body.mesh, supports_of(body, motions), poisson_ratio)
+def _structure(model: Model, motions: tuple[str, ...], poisson_ratio: float) -> Structure:
+    return Structure(model.solved.mesh, supports_of(model, motions), poisson_ratio)
 
 
 def _inputs(study: Study) -> Any:
@@ -47,8 +48,9 @@ def _solve(study: Study, store: Store) -> Arrays:
     `primary_stress` (instants,) the Tresca stress of those that no yielding relieves. Both are elastic.
     """
     spec, heat, solver = spec_of(study), HEAT(study, store), loaded_solver(study)
-    amounts = load_history(study, heat)
-    cycle = stress_cycle(solver, heat["temperatures"].astype(float), spec.solver.stress_cycles, amounts)
+    model, amounts = stress_model(study), load_history(study, heat)
+    temperatures = heat["temperatures"][:, model.origins].astype(float, order="C")
+    cycle = stress_cycle(solver, temperatures, spec.solver.stress_cycles, amounts)
 
     def typical(stress: Floats) -> float:
         """The root mean square over the volume, which a notch hardly moves."""
@@ -63,10 +65,18 @@ def _solve(study: Study, store: Store) -> Arrays:
     is_primary = [spec.load.control == "force", True, spec.load.bending == "free"]
     distinct, which = np.unique(amounts * is_primary, axis=0, return_inverse=True)
     return vars(cycle) | {
+        "displacement": model.vectors(cycle.displacement),
+        "strain": model.tensors(cycle.strain),
+        "stress": model.tensors(cycle.stress),
+        "plastic_strain": model.scalars(cycle.plastic_strain),
         "pressure": amounts[:, LOADS.index("pressure_MPa")],
         "steady_stress": typical(mises_stress(np.tensordot(steady, solver.cold_stresses, 1))),
         "primary_stress": np.array([tresca(each) if each.any() else 0.0 for each in distinct])[which.ravel()],
     }
 
 
-STRESS = Stage("stress", _inputs, _solve)
+def _check(study: Study) -> None:
+    check_memory(study, stress_model(study).solved.mesh, instants_of(study), with_stress=True)
+
+
+STRESS = Stage("stress", _inputs, _solve, _check)

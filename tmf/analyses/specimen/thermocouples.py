@@ -9,10 +9,9 @@ import scipy
 
 from tmf.analyses.outcome import Series
 from tmf.analyses.specimen.geometry import probe_matrix, spec_of
-from tmf.analyses.specimen.heat import HEAT, cold_solver, phases_of
+from tmf.analyses.specimen.heat import HEAT, cycles_from_cold
 from tmf.analyses.specimen.measurements import Measurement, measurements
 from tmf.arrays import Floats
-from tmf.fem.heat_cycle import thermal_cycle
 from tmf.store import Arrays, Store
 from tmf.study.study import Study
 
@@ -75,11 +74,10 @@ def measured_series(study: Study, heat: Arrays) -> list[Series]:
 
 def _warm_up(study: Study, span: float) -> list[Arrays]:
     """The cycles from cold that cover a span of time, and one more."""
-    (solver, start), phases = cold_solver(study), phases_of(study)
+    coming = cycles_from_cold(study)
     cycles: list[Arrays] = []
     while sum(cycle["times"][-1] for cycle in cycles[1:]) < span and len(cycles) < _MOST_WARM_UP_CYCLES:
-        cycles.append(vars(thermal_cycle(solver, phases, start, 1)))
-        start = cycles[-1]["temperatures"][-1]
+        cycles.append(next(coming))
     return cycles
 
 

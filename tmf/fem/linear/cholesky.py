@@ -31,7 +31,8 @@ def cholesky(plan: Elimination, matrices_of: Callable[[Ints], Floats]) -> Factor
 
     def factor_branch(branch: Branch) -> None:
         position, last_cell = np.full(plan.size + 1, -1), parts[branch.stop - 1][1]
-        made_from, made = 0, np.zeros((0, 0, 0))
+        made_from = 0
+        made: Floats = np.zeros(0)
         for number in range(branch.first, branch.stop):
             (start, stop, is_leaf), rows, pivots = parts[number], plan.front(number), plan.pivots[number]
             position[rows] = np.arange(len(rows))

@@ -8,6 +8,7 @@ from tmf.arrays import Ints
 from tmf.fem.lanes import LANES
 from tmf.fem.linear.dissection import dissect
 from tmf.fem.mesh import Mesh
+from tmf.threads import made_once
 
 _LEAF_UNKNOWNS = 320  # summed over a leaf's cells: smaller leaves cost more calls, larger ones more zeros
 _BRANCHES = 16  # a branch holds at most one part in so many of the factor,
@@ -50,12 +51,34 @@ class Elimination:
         self.row_starts = np.cumsum([0, *sizes])
         blocks, strips = -(-sizes // LANES), -(-self.pivots // LANES)
         self.value_starts = np.cumsum([0, *(LANES**2 * strips * (2 * blocks - strips + 1) // 2)])
-        self.widest = int(sizes.max())
+        self.layout = self.value_starts, self.row_starts, self.pivots, int(sizes.max())
         self.forward_rows, self.work_size = self.rows.copy(), self.size
         self.levels: list[list[Branch]] = []
         self._branch(len(fronts) - 1, max(self.value_starts[-1] / _BRANCHES, _SMALL_BRANCH))
         for level in self.levels:  # the longest first, so that threads end together
             level.sort(key=lambda each: self.value_starts[each.first] - self.value_starts[each.stop])
+
+    @property
+    def factor_bytes(self) -> int:
+        return 4 * int(self.value_starts[-1])
+
+    def peak_bytes(self, threads: int) -> float:
+        """The most that the factor and its fronts hold while it is made, on so many threads."""
+        sizes = np.diff(self.row_starts).astype(float)
+        passed_up = 8 * (sizes - self.pivots) ** 2
+        in_work = passed_up + 8 * sizes * self.pivots
+        taken_in = np.array([passed_up[list(children)].sum() for children in self.children])
+        held = peak = 0.0
+        for level in self.levels:
+            for at in range(0, len(level), threads):
+                extra = 0.0
+                for first, stop, _ in level[at : at + threads]:
+                    held += 4 * (self.value_starts[stop] - self.value_starts[first])
+                    left = np.cumsum((passed_up - taken_in)[first:stop])
+                    extra += (left + (taken_in + in_work - passed_up)[first:stop]).max() - left[-1]
+                    held += left[-1]
+                peak = max(peak, held + extra)
+        return peak
 
     def front(self, number: int) -> Ints:
         """Its unknowns, with the pivots first."""
@@ -102,3 +125,9 @@ class Elimination:
         self.levels += [[] for _ in range(level + 1 - len(self.levels))]
         self.levels[level].append(Branch(first, root + 1, folds))
         return level, np.column_stack([renamed[shared], shared])
+
+
+@made_once(maxsize=2)
+def nodal_plan(mesh: Mesh) -> Elimination:
+    """That of a field with one unknown at each node."""
+    return Elimination(mesh, mesh.cells)

@@ -12,7 +12,7 @@ import numpy as np
 from tmf.arrays import Floats, Ints
 from tmf.fem.compiled import inlined, kernel
 from tmf.fem.lanes import LANES, entry, load, prefetch, spread, store, total
-from tmf.fem.linear.elimination import Branch, Elimination
+from tmf.fem.linear.elimination import Elimination
 from tmf.threads import in_parallel
 
 _BLOCK = LANES**2
@@ -29,48 +29,34 @@ class Factor:
 
         `hold_tied` keeps the last so many unknowns at zero.
         """
-        size, levels = self.plan.size, self.plan.levels
+        size, (*below, (root,)) = self.plan.size, self.plan.levels
         work = np.zeros((self.plan.work_size, *loads.shape[1:]), np.float32)
         work[:size] = loads
-        for level in levels:
-            in_parallel(partial(self._sweep, work, True), level)
-        work[size - hold_tied : size] = 0.0
-        for level in reversed(levels):
-            in_parallel(partial(self._sweep, work, False), level)
+        sweep = partial(_sweep_one if loads.ndim == 1 else _sweep_many, self.values, *self.plan.layout, work)
+        for level in below:
+            in_parallel(lambda branch: sweep(True, self.plan.forward_rows, *branch), level)
+        sweep(True, self.plan.forward_rows, *root)
+        if hold_tied:
+            work[size - hold_tied : size] = 0.0
+        sweep(False, self.plan.rows, *root)
+        for level in reversed(below):
+            in_parallel(lambda branch: sweep(False, self.plan.rows, *branch), level)
         return work[:size]
-
-    def _sweep(self, work: Floats, forward: bool, branch: Branch) -> None:
-        plan = self.plan
-        rows, sweep = (
-            plan.forward_rows if forward else plan.rows,
-            _sweep_one if work.ndim == 1 else _sweep_many,
-        )
-        sweep(
-            self.values,
-            plan.value_starts,
-            rows,
-            plan.row_starts,
-            plan.pivots,
-            *branch,
-            work,
-            plan.widest,
-            forward,
-        )
 
 
 @kernel
 def _sweep_one(
     values: Floats,
     value_starts: Ints,
-    rows: Ints,
     row_starts: Ints,
     pivots: Ints,
+    widest: int,
+    x: Floats,
+    forward: bool,
+    rows: Ints,
     first: int,
     stop: int,
     folds: Ints,
-    x: Floats,
-    widest: int,
-    forward: bool,
 ) -> None:
     """Multiply `x` by a branch's part of L⁻¹, or else of its transpose."""
     front = np.zeros(widest + LANES, np.float32)
@@ -130,15 +116,15 @@ def _up_columns(values: Floats, at: int, front: Floats, strip: int, blocks: int)
 def _sweep_many(
     values: Floats,
     value_starts: Ints,
-    rows: Ints,
     row_starts: Ints,
     pivots: Ints,
+    widest: int,
+    x: Floats,
+    forward: bool,
+    rows: Ints,
     first: int,
     stop: int,
     folds: Ints,
-    x: Floats,
-    widest: int,
-    forward: bool,
 ) -> None:
     """As `_sweep_one`, with lanes in place of each number of `x`."""
     front = np.zeros((widest + LANES, LANES), np.float32)
