@@ -11,12 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.scaling import STUDY, measure
+from benchmarks.commands import ROOT, measure
 from tmf.analyses.specimen.growth import GROWTH
 from tmf.store import Store
 from tmf.study.study import load_study
 from tmf.units import MM
 
+STUDY = ROOT / "studies" / "stratified-pipe.toml"
 TABLE = Path(__file__).parent / "validation" / "crack_growth.md"
 HALF_WALL_MM, SECONDS, GIGABYTES, REFINED, SETTLED_WITHIN = 3.85, 60, 4, 1.3, 0.05
 
@@ -25,7 +26,7 @@ def timed() -> int:
     """The whole command from an empty store, with the heat, the stress and the anchor's own crack."""
     with tempfile.TemporaryDirectory() as scratch:
         settings = {"growth.method": "mesh", "crack.target_depth_mm": HALF_WALL_MM}
-        seconds, memory = measure("run", Path(scratch), settings, {})
+        seconds, memory = measure("run", STUDY, Path(scratch), settings)
     print(f"To half the wall: {seconds:.1f} s and {memory:.2f} GB. Target: {SECONDS} s, {GIGABYTES} GB.")
     return int(seconds > SECONDS or memory > GIGABYTES)
 

@@ -1,46 +1,17 @@
 """Whole commands, timed from an empty store: python -m benchmarks.scaling
 
-Memory is the peak sum of the resident sets of tmf and its child processes. It takes about ten minutes.
+It takes about five minutes. `benchmarks.release` times sweeps and scatter, and `benchmarks.large` more nodes.
 """
 
-import os
-import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import psutil
-
 import tmf
-from benchmarks.validation.pipe_cases import ROOT, pipe
+from benchmarks.commands import measure
+from benchmarks.validation.pipe_cases import pipe
 from benchmarks.validation.synthetic_log import TRUTH, write_log
-
-STUDY = ROOT / "studies" / "stratified-pipe.toml"
-
-
-def measure(
-    command: str, out: Path, settings: Mapping[str, Any], environment: Mapping[str, str], study: Path = STUDY
-) -> tuple[float, float]:
-    """Seconds and gigabytes."""
-    arguments = [sys.executable, "-m", "tmf", command, str(study), f"--out={out}"]
-    arguments += [f"--set={key}={value}" for key, value in settings.items()]
-    start, peak = time.perf_counter(), 0
-    process = psutil.Popen(
-        arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=os.environ | dict(environment)
-    )
-    while process.poll() is None:
-        with suppress(psutil.Error):
-            peak = max(
-                peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True)))
-            )
-        time.sleep(0.1)
-    if process.returncode:
-        sys.exit(f"{' '.join(arguments)} ended with status {process.returncode}")
-    return time.perf_counter() - start, peak / 1e9
 
 
 def main() -> int:
@@ -62,9 +33,7 @@ def main() -> int:
         # What is run, its folder and keys, and the most seconds that it may take.
         runs: list[tuple[str, str, str, dict[str, Any], float]] = [
             ("16 schedules, first use (kernels compile)", "sweep", "first", {}, 60),
-            ("16 schedules", "sweep", "sweep", {}, 60),
             ("160 schedules", "sweep", "many", many, 600),
-            ("16 schedules, boiling", "sweep", "boiling", {}, 120),
             ("one case", "run", "one", {}, 60),
             ("one case, stored", "run", "one", {}, 3),
             (
@@ -74,16 +43,13 @@ def main() -> int:
                 {"inspections": "[{ cycles = 12000, depth_mm = 0.5 }]"},
                 60,
             ),
-            ("one case, ten times the nodes", "run", "large", {"solver.mesh_refinement": 2.3}, 600),
             ("the optimum", "optimize", "optimum", {}, 120),
             ("two keys from a log", "calibrate", "log", calibration, 180),
         ]
         print("| command | what | nodes | seconds | peak memory (GB) |\n|---|---|---|---|---|")
         for label, command, out, settings, target in runs:
-            study = STUDY if out == "boiling" else pipe().path
-            seconds, memory = measure(
-                command, folder / out, settings, {"NUMBA_CACHE_DIR": str(folder / "kernels")}, study
-            )
+            kernels = {"NUMBA_CACHE_DIR": str(folder / "kernels")}
+            seconds, memory = measure(command, pipe().path, folder / out, settings, environment=kernels)
             result = tmf.open_result(folder / out)
             nodes = (result.get("best") or result).get("nodes", "")
             print(f"| `tmf {command}` | {label} | {nodes} | {seconds:.1f} | {memory:.2f} |", flush=True)

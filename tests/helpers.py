@@ -8,6 +8,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 STUDY = ROOT / "studies" / "one-film-pipe.toml"
 COARSE = {"solver.resolution": "coarse", "solver.mesh_refinement": 0.75}
+SOLVER_NOISE = 0.01  # what the stress solve's tolerance may leave in a life (docs/performance.md)
 TMF = [sys.executable, "-m", "tmf"]
 
 

@@ -50,7 +50,7 @@ class Store:
             if (arrays := _read(path)) is None:
                 arrays = {name: np.asarray(value) for name, value in solve().items()}
                 with replacing(path, durable=False) as scratch:
-                    np.savez(scratch, **arrays)  # type: ignore[arg-type]
+                    np.savez(scratch, **arrays)
         return arrays
 
     def has(self, stage: str, key: str) -> bool:

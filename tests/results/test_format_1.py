@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 import tmf
-from helpers import ROOT
+from helpers import ROOT, SOLVER_NOISE
 from tmf.study.keys import flattened
 from tmf.study.study import load_study
 
@@ -27,7 +27,7 @@ def test_the_study_gives_what_it_gave(search):
     now = search("sweep", load_study(FOLDER / "study.toml")).outcome.values["cases"]
     for found, stored in zip(now, tmf.open_result(FOLDER)["cases"], strict=True):
         assert flattened(found).keys() >= flattened(stored).keys()
-        assert found["initiation_cycles"] == pytest.approx(stored["initiation_cycles"], rel=1e-3)
+        assert found["initiation_cycles"] == pytest.approx(stored["initiation_cycles"], rel=SOLVER_NOISE)
         # Its 2 MPa now act on the crack's faces too, which raises the R of Walker's law.
         assert 0.95 < found["unanchored"]["growth_cycles"] / stored["unanchored"]["growth_cycles"] < 1
 

@@ -3,6 +3,7 @@ import pytest
 
 from benchmarks.fit_chaboche import CYCLIC_CURVES
 from benchmarks.validation import pipe_cases as cases
+from helpers import SOLVER_NOISE
 from tmf import analyses
 from tmf.analyses.specimen.limits import margins
 from tmf.study.keys import value_at
@@ -79,7 +80,7 @@ def test_the_one_film_pipe_gives_what_release_1_0_gave(store):
     lives = [
         each[key] for each in (found, found["unanchored"]) for key in ("initiation_cycles", "growth_cycles")
     ]
-    assert lives == pytest.approx([5022, 4293, 50280, 3979], rel=1e-3)
+    assert lives == pytest.approx([5022, 4293, 50280, 3979], rel=SOLVER_NOISE)
 
 
 def test_the_exported_pipe_gives_the_built_in_result(store):

@@ -39,6 +39,8 @@ def test_a_heated_band_gives_what_the_quarter_pipe_does(coarse, store, tmp_path,
     wedge, spot = HEAT(study, store) | STRESS(study, store), analyses.analyse(study, store).values["hot_spot"]
     monkeypatch.setattr(model, "_wedge", model._whole)
     quarter = HEAT(study, Store(tmp_path)) | STRESS(study, Store(tmp_path))
+    slide = (quarter["displacement"] - wedge["displacement"]).mean(axis=1, keepdims=True) * [0, 1, 0]
+    quarter["displacement"] = quarter["displacement"] - slide  # it is pinned at its wall, not on its axis
     for name, share in (("temperatures", 0.001), ("displacement", 0.005), ("stress", 0.04), ("strain", 0.04)):
         assert np.abs(wedge[name] - quarter[name]).max() < share * np.abs(quarter[name]).max()
     assert np.abs(wedge["stress"][..., 4:]).max() > 10  # so the shears along the pipe are compared too

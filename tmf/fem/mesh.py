@@ -110,7 +110,7 @@ class Mesh:
         corners = local.shape[1] // 2
         rows = distinct(self.cells[:, local[:, :corners]].reshape(-1, corners))
         order = np.lexsort(rows.T)
-        differs = np.diff(rows[order], axis=0, prepend=-2, append=-2).any(axis=1)
+        differs = np.count_nonzero(np.diff(rows[order], axis=0, prepend=-2, append=-2), axis=1) > 0
         single = np.sort(order[differs[:-1] & differs[1:]])
         return np.column_stack(np.divmod(single[rows[single, -3] >= 0], len(local)))
 

@@ -21,6 +21,7 @@ from tmf.fem.structure import Structure
 from tmf.materials.properties import MechanicalProperties
 
 LARGEST_STRAIN = 0.5  # far outside small-strain theory: the body has collapsed
+_SOFTER = 1.3  # a yielding body is softer than its elastic factor, so plain steps would always fall short
 
 
 @dataclass(frozen=True)
@@ -154,7 +155,8 @@ class StressSolver:
         x[free:] = self.cold_displacements[:, free:].T @ amounts
         residual, unbalanced = np.zeros(x.shape, np.float32), np.empty(LANES)
 
-        factor, moduli, tangents = structure.unit_factor, steps.moduli, effort.tangents * (len(steps) == 1)
+        factor, moduli = structure.unit_factor, steps.moduli / _SOFTER
+        tangents = effort.tangents * (len(steps) == 1)
         for attempt in range(1 + tangents):
             self._mixer.restart()
             for _ in range(effort.tangent_iterations if attempt else effort.elastic_iterations):

@@ -21,7 +21,8 @@ MAX_CYCLES = 40
 _RAMP_STEPS = 3
 # The first two cycles cost most, and only lead up to those that count. So their tolerance is wider. That of
 # the next is wider too, by as many times as the strain ranges have just changed by `_ROUGH_CHANGE`.
-_ROUGHEST, _ROUGH, _ROUGH_CHANGE = 30, 10, 0.01
+_ROUGHEST, _ROUGH, _ROUGH_CHANGE = 15, 5, 0.02
+_LEAD = 3  # the most by which it narrows from one cycle to the next, before the last two that are allowed
 _CARRIED_ON = 0.5  # the share of the last change in a step's move that is expected again
 _SMALL_FLOW = 0.01  # plastic strain per cycle, over the largest strain range, that counts as none
 _STEADY_DRIFT = 0.95  # a drift that shrinks more slowly than this, cycle on cycle, is a ratchet
@@ -97,7 +98,7 @@ def settled_cycle(
     drift, change, moves = np.inf, np.inf, guesses
     for cycle in range(1, most + 1):
         rough = _ROUGHEST if cycle <= 2 else min(_ROUGH, change / _ROUGH_CHANGE)
-        rough = max(1, min(rough, _ROUGH ** min(most - 1 - cycle, 2)))  # the last two allowed are never rough
+        rough = max(1, min(rough, _LEAD ** min(most - 1 - cycle, 4)))
         solver.effort = replace(effort, tolerance=rough * effort.tolerance)
         start = history[-1] if history else _ramp(solver, temperatures[0], amounts[0])
         before, (history, moves) = moves, _march(solver, start, steps, guesses)

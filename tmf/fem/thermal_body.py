@@ -19,7 +19,7 @@ from tmf.threads import in_parallel
 
 # Factors are kept for later steps and cases: at most so many, in this share of the memory,
 MOST_FACTORS, FACTORS_SHARE = 160, 1 / 3
-KEPT_SHARE = 1 / 12  # and from one solve to the next in this
+KEPT_SHARE = 1 / 30  # and from one solve to the next in this
 _GROUPS_A_THREAD = 200
 
 
@@ -92,10 +92,10 @@ class ThermalBody:
         return factor
 
     def make_room(self) -> None:
-        """After a solve, give up the factors of a large mesh: its stress solve needs their memory."""
+        """After a solve, give up most factors of a large mesh: its stress solve needs their memory."""
         with self._lock:
-            if len(self._factors) * self._plan.factor_bytes > KEPT_SHARE * memory():
-                self._factors.clear()
+            for key in list(self._factors)[int(KEPT_SHARE * memory() / self._plan.factor_bytes) :]:
+                del self._factors[key]
 
     def _made(self, capacity: float, *films: float) -> Factor:
         def matrices_of(cells: Ints) -> Floats:

@@ -26,7 +26,7 @@ class Curve:
         return np.array([self.temperatures, self.values], float)
 
     def __call__(self, temperature: ArrayLike) -> Floats:
-        return np.interp(temperature, self.rows[0], self.rows[1])
+        return np.interp(np.asarray(temperature, float), self.rows[0], self.rows[1])
 
 
 @dataclass(frozen=True)

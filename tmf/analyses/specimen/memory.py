@@ -14,7 +14,7 @@ from tmf.fem.thermal_body import FACTORS_SHARE, KEPT_SHARE
 from tmf.machine import cores, memory
 from tmf.study.study import Study
 
-_PROGRAM = 0.6e9  # bytes: Python, the libraries and the drawing process
+_PROGRAM = 0.65e9  # bytes: Python, the libraries and the drawing process
 _HEAT_CELL, _STRESS_CELL = 11e3, 12e3  # of 20 nodes: matrices and gradients
 _SOLVED_NODE, _SHOWN_NODE = 300.0, 250.0  # at each instant
 _STATE_CELL = 4e3  # for each instant's properties and states, and each of their terms, over eight instants
@@ -39,7 +39,7 @@ def need_of(study: Study, mesh: Mesh, instants: int, with_stress: bool = True) -
     heat = shared + factors + plan.peak_bytes(cores()) + 80.0 * instants * len(mesh.points)
     if not with_stress:
         return Need(heat, shared + factors, heat - shared - factors)
-    shared += _STRESS_CELL * cells + factors * (factors <= KEPT_SHARE * memory())
+    shared += _STRESS_CELL * cells + min(factors, KEPT_SHARE * memory())
     each = _per_case(study, mesh, instants)
     factoring, shared = shared + 9 * plan.peak_bytes(cores()), shared + 9 * plan.factor_bytes
     return Need(max(heat, factoring, shared + each), shared, max(each, heat - _PROGRAM - factors))

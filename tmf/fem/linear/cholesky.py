@@ -16,7 +16,7 @@ from tmf.arrays import Floats, Ints
 from tmf.errors import SolveError
 from tmf.fem.compiled import kernel
 from tmf.fem.lanes import LANES
-from tmf.fem.linear.elimination import Branch, Elimination
+from tmf.fem.linear.elimination import BANDS, Branch, Elimination
 from tmf.fem.linear.triangular import Factor
 from tmf.threads import in_parallel
 
@@ -26,7 +26,7 @@ _CELLS_AT_ONCE = 128
 def cholesky(plan: Elimination, matrices_of: Callable[[Ints], Floats]) -> Factor:
     """Factor the sum of the cells' symmetric matrices, which `matrices_of` gives (cells, n, n) for a few."""
     values = np.empty(plan.value_starts[-1], np.float32)
-    passed_up: dict[int, Floats] = {}
+    passed_up: dict[int, list[Floats]] = {}
     parts, order = plan.dissection.parts, plan.dissection.order
 
     def factor_branch(branch: Branch) -> None:
@@ -46,15 +46,26 @@ def cholesky(plan: Elimination, matrices_of: Callable[[Ints], Floats]) -> Factor
                 _add_cells(panel, rest, places, made[start - made_from : stop - made_from])
             for child in plan.children[number]:
                 places = position[plan.front(child)[plan.pivots[child] :]]
-                _add_update(panel, rest, places, passed_up.pop(child))
+                _add_bands(panel, rest, places, passed_up.pop(child))
             if pivots:
                 _eliminate(panel, rest)
                 _pack(panel, values[plan.value_starts[number] :])
-            passed_up[number] = rest
+            passed_up[number] = _in_bands(rest) if number == branch.stop - 1 else [rest]
 
     for level in plan.levels:
         in_parallel(factor_branch, level)
     return Factor(plan, values)
+
+
+def _in_bands(triangle: Floats) -> list[Floats]:
+    """A branch's last block waits for the other branches, so it gives up most of its empty half."""
+    height = len(triangle) // BANDS + 1
+    return [triangle[at : at + height, at:].copy() for at in range(0, len(triangle), height)]
+
+
+def _add_bands(panel: Floats, rest: Floats, places: Ints, bands: list[Floats]) -> None:
+    for band in bands:
+        _add_update(panel, rest, places[len(places) - band.shape[1] :], band)
 
 
 def _eliminate(panel: Floats, rest: Floats) -> None:
@@ -101,7 +112,7 @@ def _add_cells(panel: Floats, rest: Floats, places: Ints, matrices: Floats) -> N
 @kernel
 def _add_update(panel: Floats, rest: Floats, places: Ints, update: Floats) -> None:
     pivots = len(panel)
-    for a in range(len(places)):
+    for a in range(len(update)):
         if places[a] < pivots:
             row, skipped = panel[places[a]], 0
         else:

@@ -10,6 +10,7 @@ from tmf.fem.linear.dissection import dissect
 from tmf.fem.mesh import Mesh
 from tmf.threads import made_once
 
+BANDS = 8  # of rows, in which a branch passes up its triangle
 _LEAF_UNKNOWNS = 320  # summed over a leaf's cells: smaller leaves cost more calls, larger ones more zeros
 _BRANCHES = 16  # a branch holds at most one part in so many of the factor,
 _SMALL_BRANCH = 2_000_000  # unless it has fewer values than this, and is not worth a second thread
@@ -67,18 +68,24 @@ class Elimination:
         sizes = np.diff(self.row_starts).astype(float)
         passed_up = 8 * (sizes - self.pivots) ** 2
         in_work = passed_up + 8 * sizes * self.pivots
+        banded = np.isin(
+            np.arange(len(sizes)), [branch.stop - 1 for level in self.levels for branch in level]
+        )
+        passed_up[banded] *= (1 + 1 / BANDS) / 2
         taken_in = np.array([passed_up[list(children)].sum() for children in self.children])
+        # A front is assembled beside its children's blocks, and stored once they are freed.
+        stored = 4.0 * np.diff(self.value_starts)
+        gains, rises = (
+            stored + passed_up - taken_in,
+            in_work + np.maximum(stored + banded * passed_up - taken_in, 0),
+        )
         held = peak = 0.0
         for level in self.levels:
             for at in range(0, len(level), threads):
-                extra = 0.0
-                for first, stop, _ in level[at : at + threads]:
-                    held += 4 * (self.value_starts[stop] - self.value_starts[first])
-                    left = np.cumsum((passed_up - taken_in)[first:stop])
-                    extra += (left + (taken_in + in_work - passed_up)[first:stop]).max() - left[-1]
-                    held += left[-1]
-                peak = max(peak, held + extra)
-        return peak
+                spans = [slice(first, stop) for first, stop, _ in level[at : at + threads]]
+                peaks = [(np.cumsum(gains[span]) - gains[span] + rises[span]).max() for span in spans]
+                peak, held = max(peak, held + sum(peaks)), held + sum(gains[span].sum() for span in spans)
+        return float(peak)
 
     def front(self, number: int) -> Ints:
         """Its unknowns, with the pivots first."""
