@@ -97,12 +97,12 @@ def test_the_plan_knows_the_memory_of_its_factor(paper, monkeypatch):
 
 
 def test_a_mesh_that_cannot_fit_is_refused_before_any_solve(paper, search, monkeypatch):
-    monkeypatch.setattr(memory, "memory", lambda: 1.2e9)
+    monkeypatch.setattr(memory, "memory", lambda: 1.3e9)
     monkeypatch.setitem(vars(HEAT), "solve", None)
     study = paper.vary({"solver.mesh_refinement": 2.2})
-    assert memory.need_of(study, body_of(study).mesh, heat.instants_of(study), with_stress=False).peak < 1.2e9
+    assert memory.need_of(study, body_of(study).mesh, heat.instants_of(study), with_stress=False).peak < 1.3e9
     with pytest.raises(
-        InputError, match=r"mesh_refinement.*26,061 nodes.*about 1\.\d GB.*are 1\.2 GB\. Lower"
+        InputError, match=r"mesh_refinement.*26,061 nodes.*about 1\.\d GB.*are 1\.3 GB\. Lower"
     ):
         search("run", study)
 

@@ -34,16 +34,18 @@ def test_lames_cylinder_at_every_node_round_the_pipe(store):
 
 
 def test_a_heated_band_gives_what_the_quarter_pipe_does(coarse, store, tmp_path, monkeypatch):
-    """The quarter's own strains err round the pipe, by a third of the square of a cell's arc."""
+    """Only along the pipe: in x and y, the quarter's own stresses err by a third of a cell's arc squared."""
     study = coarse.vary({"cooling.water_level": 1, "anchor": None, "solver.mesh_refinement": 1.2})
     wedge, spot = HEAT(study, store) | STRESS(study, store), analyses.analyse(study, store).values["hot_spot"]
     monkeypatch.setattr(model, "_wedge", model._whole)
     quarter = HEAT(study, Store(tmp_path)) | STRESS(study, Store(tmp_path))
     slide = (quarter["displacement"] - wedge["displacement"]).mean(axis=1, keepdims=True) * [0, 1, 0]
     quarter["displacement"] = quarter["displacement"] - slide  # it is pinned at its wall, not on its axis
-    for name, share in (("temperatures", 0.001), ("displacement", 0.005), ("stress", 0.04), ("strain", 0.04)):
+    for name, share in (("temperatures", 0.001), ("displacement", 0.005)):
         assert np.abs(wedge[name] - quarter[name]).max() < share * np.abs(quarter[name]).max()
-    assert np.abs(wedge["stress"][..., 4:]).max() > 10  # so the shears along the pipe are compared too
+    for name in ("stress", "strain"):
+        assert np.abs(wedge[name] - quarter[name])[..., [2, 4, 5]].max() < 0.005 * np.abs(quarter[name]).max()
+    assert np.abs(wedge["stress"][..., 4:]).max() > 10  # so the shears are no mere zeros
     assert spot["angle_deg"] == 0
 
 
