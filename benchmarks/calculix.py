@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import decks
-from benchmarks.commands import measure
+from benchmarks.commands import RELEASE, checked_out, measure
 from benchmarks.validation.pipe_cases import CALCULIX, pipe
 from tmf.analyses.specimen.geometry import body_of, probe_matrix, spec_of
 from tmf.analyses.specimen.heat import HEAT
@@ -46,12 +46,24 @@ def figures(study: Study, temperature: Floats, strain: Floats, stress: Floats) -
 
 def whole_commands(study: Study, folder: Path) -> dict[str, float]:
     """The median seconds of five runs from an empty store."""
-    path, medians = folder / "pipe.toml", {}
+    path = folder / "pipe.toml"
     path.write_text(rewritten(study, {}, folder), encoding="utf-8")
-    for options in ((), ("--no-report",)):
-        costs = [measure("run", path, Path(tempfile.mkdtemp(dir=folder)), {}, *options) for _ in range(5)]
-        medians[" ".join(["tmf run", *options])] = float(np.median([cost.seconds for cost in costs]))
-    return medians
+    release = checked_out(RELEASE, folder / "release")
+    ways = {
+        "tmf run": ((), {}),
+        "tmf run --no-report": (("--no-report",), {}),
+        "tmf run, in 1.0": ((), release),
+    }
+    rounds = [
+        [
+            measure(
+                "run", path, Path(tempfile.mkdtemp(dir=folder)), {}, *options, environment=environment
+            ).seconds
+            for options, environment in ways.values()
+        ]
+        for _ in range(5)
+    ]
+    return dict(zip(ways, np.median(rounds, axis=0).tolist(), strict=True))
 
 
 def main(settings: list[str]) -> int:

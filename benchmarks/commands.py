@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import psutil
 
 ROOT = Path(__file__).parents[1]
+RELEASE = "9e72c4a"  # 1.0
 
 
 class Cost(NamedTuple):

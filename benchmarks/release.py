@@ -1,7 +1,7 @@
 """This code beside release 1.0, as whole commands: python -m benchmarks.release [sweep] [large] [scatter]
 
 Both run release 1.0's own study in this environment, in turn and from empty stores, with their kernels
-compiled. The three parts take about 6, 4 and 20 minutes.
+compiled. The three parts take about 6, 4 and 15 minutes.
 """
 
 import itertools
@@ -15,9 +15,8 @@ from typing import Any
 import numpy as np
 
 import tmf
-from benchmarks.commands import ROOT, Cost, checked_out, measure
+from benchmarks.commands import RELEASE, ROOT, Cost, checked_out, measure
 
-RELEASE = "9e72c4a"
 BOILING = ROOT / "studies" / "stratified-pipe.toml"
 LARGE = {"solver.mesh_refinement": 2.2}  # 26,061 nodes
 FULL_SOLVES = {"scatter.samples": 400, "scatter.draws": 0, "scatter.seed": 2}  # none that the surrogate saw
@@ -86,7 +85,7 @@ def large(bench: Bench) -> None:
 def scatter(bench: Bench) -> None:
     for who, result in bench.race("Scatter", "scatter", 1, {"new": 1, "boiling": 1}, {}).items():
         print(f"{who}: {result['hours']}, {result.get('surrogate')}")
-        if who != "old":
+        if who == "boiling":  # of the two, it has more keys and is further from linear
             full = bench.run("scatter", who, FULL_SOLVES)[1]["hours"]
             bench.agree(
                 f"Against 400 full solves, {full}", [*result["hours"].values()], [*full.values()], 0.05

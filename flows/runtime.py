@@ -33,7 +33,7 @@ def run_flow(job: Job, workers: int | None, scheduler: str | None) -> Result:
         else:
             _bypass_proxy()
             if not dask:
-                job.head_start(server.embedded.has_started)
+                job.head_start(server.embedded.watched())
         flow = searches.FLOWS[job.command]
         if dask:
             cluster = dask.joined(scheduler, job) if scheduler else dask.local(workers)

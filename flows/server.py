@@ -14,6 +14,7 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Callable
 from contextlib import closing, suppress
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
@@ -24,7 +25,6 @@ from tmf.errors import SolveError
 
 START_S = 120.0  # a start takes seconds, but a busy machine or a network disk can make it many
 _ANSWER_S = 20.0  # for a server that has been up before
-_GLANCE_S = 0.02
 _RESTARTS = 5
 _COMMAND = [sys.executable, "-P", "-m", "tmf.flows.server_process"]
 _CURE = "Check that the temporary folder is writable, or set PREFECT_API_URL to a server of your own."
@@ -64,7 +64,7 @@ class Server:
             try:
                 status = self._ask(left)
             except (OSError, ValueError, HTTPException):
-                time.sleep(min(0.05, max(deadline - time.monotonic(), 0)))
+                time.sleep(0.05)
                 continue
             self.was_up |= status == 200
             return None if status == 200 else f"it answered with HTTP status {status}"
@@ -138,14 +138,17 @@ class Embedded:
             if self._server and not self._server.was_up:
                 self._discard()
 
-    def has_started(self) -> bool:
-        """Whether there is nothing to wait for: it answers, has failed, or was never begun."""
-        try:
-            if (server := self._server) and not server.was_up:
-                server.fault(_GLANCE_S)
-        except TimeoutError:
-            return False
-        return True
+    def watched(self) -> Callable[[], bool]:
+        """Gives a test of whether the wait is over: it answers, has failed or is slow, or was never begun."""
+
+        def wait(server: Server | None) -> None:
+            if server and not server.was_up:
+                with suppress(TimeoutError):
+                    server.fault(_ANSWER_S)
+
+        (watcher := threading.Thread(target=wait, args=[self._server], daemon=True)).start()
+        watcher.join(0.01)
+        return lambda: not watcher.is_alive()
 
     def ready(self) -> Server:
         """A server that answers. One that no longer does is replaced."""

@@ -4,7 +4,7 @@ import uuid
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 from typing import Any, Generic, TypeVar
 
 from prefect import Task, get_run_logger, task
@@ -76,7 +76,7 @@ class Evaluator:
     ) -> list[T | Failure]:
         results: list[T | Failure] = []
         running: deque[tuple[str, PrefectFuture[T]]] = deque()
-        log = get_run_logger()
+        room, log = _room(), get_run_logger()
 
         def collect() -> None:
             name, future = running.popleft()
@@ -92,7 +92,7 @@ class Evaluator:
         try:
             for study in studies:
                 name = described({**study.overrides, **study.draws}) or "as written"
-                while len(running) >= _room(study):
+                while len(running) >= room(study):
                     collect()
                 running.append((name, _solve_case.submit(name, _Case(job, study, after, self))))
             while running:
@@ -103,15 +103,11 @@ class Evaluator:
         return results
 
 
-def _room(study: Study) -> int:
-    """How many cases may be under way. Threads take fewer than there are cores if memory holds no more."""
+def _room() -> Callable[[Study], int]:
+    """How many cases like a study may be under way. Threads take fewer if memory holds no more."""
     context = FlowRunContext.get()
     assert context
     if isinstance(context.task_runner, ThreadPoolTaskRunner):
-        return fitting if (fitting := analyses.cases_at_once(study)) < cores() else _AHEAD * cores()
-    return _AHEAD * _dask_threads(context.task_runner.client)  # type: ignore[attr-defined]
-
-
-@lru_cache(maxsize=1)
-def _dask_threads(client: Any) -> int:
-    return max(2, sum(client.nthreads().values()))
+        return lambda study: fit if (fit := analyses.cases_at_once(study)) < cores() else _AHEAD * cores()
+    workers = max(2, sum(context.task_runner.client.nthreads().values()))  # type: ignore[attr-defined]
+    return lambda _study: _AHEAD * workers

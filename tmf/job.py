@@ -9,7 +9,9 @@ from typing import Any, Generic, TypeVar
 
 from tmf import analyses
 from tmf.analyses.stage import unsolved
+from tmf.errors import InputError
 from tmf.files import writing
+from tmf.readers.understood import note
 from tmf.results.publishing import publish
 from tmf.results.rendering import drawer_waiting
 from tmf.results.result import Result
@@ -77,8 +79,7 @@ class Job:
         return cls(command, study, plan, folder, Store(stored), report)
 
     def head_start(self, is_over: Callable[[], bool]) -> None:
-        """Solve stages into the store while the caller has to wait. A failure is left for `carry_out` to
-        meet."""
+        """Solve stages into the store while the caller has to wait. A failure is left for `carry_out`."""
         stages = analyses.stages(self.study.spec.kind)
 
         def solve_all() -> None:
@@ -115,3 +116,9 @@ def check(study: Study) -> None:
     for name, command in COMMANDS.items():
         if sections.get(name):  # every specimen has [forecast], if only by default
             command.plan(study)
+    for stage in reversed(analyses.stages(study.spec.kind)):
+        try:
+            stage.check(study)
+        except InputError as refusal:  # another machine may be meant
+            note(study.path, f"This machine would refuse to solve it. {refusal}")
+            break

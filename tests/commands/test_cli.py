@@ -122,7 +122,7 @@ def test_a_command_returns_its_own_result_though_another_replaces_the_file(tmp_p
         (tmp_path / "run.json").write_text("another run's")
         return ""
 
-    monkeypatch.setattr("tmf.results.publishing.report_page", replaced_meanwhile)
+    monkeypatch.setattr("tmf.results.publishing.as_csv", replaced_meanwhile)
     assert tmf.run(ROOT / "studies" / "rotor-flaws.toml", out=tmp_path)["accepted"]
 
 

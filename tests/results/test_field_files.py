@@ -5,7 +5,7 @@ import pytest
 
 import tmf
 from tmf.analyses.outcome import Fields
-from tmf.results.field_files import read_fields, write_fields
+from tmf.results.field_files import file_for, read_fields, write_fields
 
 HEAT = np.arange(20.0).reshape(2, 10)
 FIELDS = Fields(np.eye(10, 3), np.arange(10)[None], np.array([0.0, 7.5]), {"heat": HEAT}, {}, {})
@@ -20,6 +20,11 @@ DAMAGE = {
 }
 
 
+def written(folder):
+    write_fields(FIELDS, file_for(FIELDS, folder))
+    return file_for(FIELDS, folder)
+
+
 def read(path):
     return read_fields(path.parent, {"file": path.name, "steady": [], "marks": {}})
 
@@ -31,17 +36,17 @@ def contents(folder):
 @pytest.mark.parametrize("suffix", [".h5", ".xdmf"])
 @pytest.mark.parametrize("damage", DAMAGE.values(), ids=DAMAGE)
 def test_a_damaged_file_is_written_again(tmp_path, suffix, damage):
-    path = write_fields(FIELDS, tmp_path)
+    path = written(tmp_path)
     whole, victim = contents(tmp_path), path.with_suffix(suffix)
     victim.write_bytes(damage(victim.read_bytes())) if damage else victim.unlink()
     with pytest.raises(tmf.InputError, match="missing or damaged"):
         read(path)
-    assert write_fields(FIELDS, tmp_path) == path and contents(tmp_path) == whole
+    assert written(tmp_path) == path and contents(tmp_path) == whole
     assert read(path).series["heat"].tolist() == HEAT.tolist()
 
 
 def test_whole_files_are_left_alone_whatever_their_line_ends(tmp_path):
-    path = write_fields(FIELDS, tmp_path)
+    path = written(tmp_path)
     path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
     before = contents(tmp_path)
-    assert read(write_fields(FIELDS, tmp_path)).times.tolist() == [0, 7.5] and contents(tmp_path) == before
+    assert read(written(tmp_path)).times.tolist() == [0, 7.5] and contents(tmp_path) == before

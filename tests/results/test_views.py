@@ -151,7 +151,7 @@ def test_the_crack_is_labelled_with_the_lives_of_the_result(plotter, fields, res
     said = words(plotter)
     assert {f"{first:,.0f}\ncycles", f"{last:,.0f}\ncycles", "bore", "ΔK (MPa√m)"} <= set(said)
     assert any("1 mm deep" in each for each in said) and any("outside" in each for each in said)
-    assert [picture.is_crack for picture in pictures_of(result._fields())] == [True] + 4 * [False]
+    assert [picture.is_crack for picture in pictures_of(result._fields()["marks"])] == [True] + 4 * [False]
 
 
 @pytest.mark.parametrize(("times", "has_water"), [(0.1, False), (6, True)])
@@ -175,11 +175,11 @@ def test_a_crack_that_never_starts_is_not_marked(plotter, fields):
     assert "hot spot" in words(plotter) and "crack" not in words(plotter)
     viewer.choose("crack")
     assert any("never reached" in each for each in words(plotter))
-    assert not any(picture.is_crack for picture in pictures_of({"marks": marks}))
+    assert not any(picture.is_crack for picture in pictures_of(marks))
 
 
 def test_a_result_of_release_1_has_no_crack_to_show(tmp_path):
     result = tmf.open_result(shutil.copytree(ROOT / "tests" / "fixtures" / "format-1", tmp_path / "copy"))
     with pytest.raises(tmf.InputError, match="Run the study again to see the crack"):
         result.view("crack", screenshot=tmp_path / "crack.png")
-    assert len(pictures_of(result._fields())) == 4
+    assert len(pictures_of(result._fields()["marks"])) == 4

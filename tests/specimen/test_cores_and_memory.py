@@ -7,6 +7,7 @@ import pytest
 from tmf import analyses, machine, threads
 from tmf.analyses.specimen import HEAT, STRESS, heat, memory
 from tmf.analyses.specimen.geometry import body_of
+from tmf.cli import main
 from tmf.errors import InputError
 from tmf.fem import structure, thermal_body
 from tmf.fem.linear import anderson, elimination, products
@@ -96,7 +97,7 @@ def test_the_plan_knows_the_memory_of_its_factor(paper, monkeypatch):
     assert plan.factor_bytes < plan.peak_bytes(1) < peak < 1.3 * plan.peak_bytes(1)
 
 
-def test_a_mesh_that_cannot_fit_is_refused_before_any_solve(paper, search, monkeypatch):
+def test_a_mesh_that_cannot_fit_is_refused_before_any_solve(paper, search, monkeypatch, capsys):
     monkeypatch.setattr(memory, "memory", lambda: 1.3e9)
     monkeypatch.setitem(vars(HEAT), "solve", None)
     study = paper.vary({"solver.mesh_refinement": 2.2})
@@ -105,6 +106,8 @@ def test_a_mesh_that_cannot_fit_is_refused_before_any_solve(paper, search, monke
         InputError, match=r"mesh_refinement.*26,061 nodes.*about 1\.\d GB.*are 1\.3 GB\. Lower"
     ):
         search("run", study)
+    assert main(["check", str(study.path), "--set=solver.mesh_refinement=2.2"]) == 0
+    assert "would refuse to solve it" in capsys.readouterr().out
 
 
 def test_a_search_runs_no_more_cases_at_once_than_fit(paper, monkeypatch):

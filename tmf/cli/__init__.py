@@ -7,6 +7,7 @@ import signal
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
+from contextlib import ExitStack
 
 from tmf.cli.arguments import BAD_INPUT, FAILED, INTERRUPTED, SEARCHES, parser
 from tmf.errors import InputError, SolveError
@@ -35,18 +36,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _carry_out(options: Namespace, is_program: bool) -> int:
-    """When tmf is the whole program, it may spare itself a third of its start-up."""
-    if is_program:
-        if options.command in SEARCHES:
-            from tmf.flows.server import begin_if_needed
-
-            begin_if_needed()
-        # Imports make many objects and free few, so Python's default collects far too often.
-        gc.set_threshold(200_000, 20, 20)
-    from tmf.cli.commands import carry_out
-
-    try:
-        return carry_out(options)
-    finally:
+    """When tmf is the whole program, its helper processes start while it imports, on another core."""
+    with ExitStack() as stack:
         if is_program:
-            gc.freeze()  # or the exit would walk through every object, several times
+            gc.set_threshold(200_000, 20, 20)  # imports make many objects, and free few
+            stack.callback(gc.freeze)  # or the exit would walk through every object, several times
+            if options.command in SEARCHES:
+                from tmf.flows.server import begin_if_needed
+
+                begin_if_needed()
+            elif options.command == "run" and options.report:
+                from tmf.results.rendering import drawer_waiting
+
+                stack.enter_context(drawer_waiting())
+        from tmf.cli.commands import carry_out
+
+        return carry_out(options)

@@ -9,6 +9,12 @@ import numba
 
 # Sums may be reordered so that they vectorise, but NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
+_PIECE: dict[str, Any] = {
+    "forceinline": True,
+    "_nrt": False,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
 # Numba's cache watches only a kernel's own file. These are compiled into the kernels of other files.
 _SHARED = zlib.crc32(
     b"".join(Path(__file__).with_name(f"{n}.py").read_bytes() for n in ("lanes", "plasticity"))
@@ -26,5 +32,4 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     """A piece of a kernel, which only kernels call. It makes no arrays, so it need not count references."""
-    piece = {"forceinline": True, "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(**_OPTIONS | piece)(function)
+    return numba.njit(**_OPTIONS, **_PIECE)(function)

@@ -5,6 +5,7 @@ import os
 import pickle
 import sys
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import groupby
 from pathlib import Path
 from types import SimpleNamespace
@@ -40,17 +41,20 @@ def _off_screen() -> pv.Plotter:
 
 def _write_all(fields: "Fields", views: Sequence[Mapping[str, Any]], first: pv.Plotter) -> None:
     """Views with one warp share a scene, since to set one up costs more than to draw it."""
+    writer, written = ThreadPoolExecutor(1), []  # one is encoded while the next is drawn
     for number, (warp, alike) in enumerate(groupby(views, lambda view: view["warp"])):
         plotter, viewer = _off_screen() if number else first, None
         for view in sorted(alike, key=lambda view: view["movie"]):
             viewer = viewer or Viewer(fields, plotter, view["field"], view["time"], warp)
             viewer.time = checked_time(fields, view["time"])
             viewer.choose(view["field"])
-            _write(viewer, Path(view["file"]), view["movie"])
+            written.append(writer.submit(_write, _frames(viewer, view["movie"]), Path(view["file"])))
         plotter.close()
+    for each in written:
+        each.result()
 
 
-def _write(viewer: Viewer, file: Path, is_movie: bool) -> None:
+def _frames(viewer: Viewer, is_movie: bool) -> list[Any]:
     frames, period = [], viewer.fields.times[-1]
     for time in np.linspace(0, period, _FRAMES, endpoint=False) if is_movie else [viewer.time]:
         if is_movie:
@@ -60,10 +64,14 @@ def _write(viewer: Viewer, file: Path, is_movie: bool) -> None:
         frames.append(np.asarray(viewer.plotter.screenshot()))
     if not np.ptp(frames[0]):
         raise SolveError(NO_GL)
+    return frames
+
+
+def _write(frames: list[Any], file: Path) -> None:
     with replacing(file) as path:
         if path.suffix.lower() == ".mp4":
             _write_video(path, frames)
-        elif is_movie:
+        elif len(frames) > 1:
             _write_gif(path, frames)
         else:
             Image.fromarray(frames[0]).save(path, compress_level=3)

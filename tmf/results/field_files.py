@@ -12,29 +12,31 @@ from typing import Any
 import numpy as np
 
 from tmf.analyses.outcome import Fields
+from tmf.arrays import Floats
 from tmf.errors import InputError
 from tmf.files import replacing, write_file
 
 _SEAL = b"\n<!-- sha256 "
 
 
-def write_fields(fields: Fields, folder: Path) -> Path:
-    """Gives the XDMF file. It is named by its content, so no run overwrites the fields of another."""
-    named = {
-        name: np.asarray(values, np.float32) for name, values in {**fields.series, **fields.steady}.items()
-    }
+def file_for(fields: Fields, folder: Path) -> Path:
+    """The XDMF file. It is named by its content, so no run overwrites the fields of another."""
+    named = _named(fields)
     digest = hashlib.sha256(repr(list(named)).encode())
     for array in (fields.points, fields.cells, fields.times, *named.values()):
         digest.update(array.tobytes())
-    path = folder / f"{digest.hexdigest()[:12]}.xdmf"
+    return folder / f"{digest.hexdigest()[:12]}.xdmf"
+
+
+def write_fields(fields: Fields, path: Path) -> None:
     if _is_whole(path):
-        return path
+        return
 
     import h5py
     from meshio.xdmf import TimeSeriesWriter
 
     # Entered as usual, meshio would put the HDF5 file in the working directory.
-    arrays = io.BytesIO()
+    arrays, named = io.BytesIO(), _named(fields)
     with replacing(path) as scratch:
         writer = TimeSeriesWriter(scratch)
         writer.h5_filename, writer.h5_file = path.with_suffix(".h5").name, h5py.File(arrays, "w")
@@ -49,7 +51,12 @@ def write_fields(fields: Fields, folder: Path) -> Path:
         write_file(path.with_suffix(".h5"), arrays.getvalue())
         text = scratch.read_bytes()
         scratch.write_bytes(text + _SEAL + _checksum(text, arrays) + b" -->\n")
-    return path
+
+
+def _named(fields: Fields) -> dict[str, Floats]:
+    return {
+        name: np.asarray(values, np.float32) for name, values in {**fields.series, **fields.steady}.items()
+    }
 
 
 def _is_whole(path: Path, unsealed: bool = False) -> bool:

@@ -8,6 +8,7 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
+from tmf.analyses.outcome import Fields
 from tmf.results.looks import CRACK, has_started, phase_at
 from tmf.results.rendering import render
 
@@ -25,9 +26,8 @@ class Picture:
         return self.field == CRACK
 
 
-def pictures_of(fields: Mapping[str, Any]) -> list[Picture]:
-    """The pictures for the `fields` entry of a result's record. Nothing is drawn."""
-    marks = fields["marks"]
+def pictures_of(marks: Mapping[str, Any]) -> list[Picture]:
+    """The pictures for fields with these marks. Nothing is drawn."""
     axial = 2 * "xyz"[marks["axis"]]
     crack = Picture("The crack broken open, with its successive fronts and ΔK along them", CRACK)
     return [crack] * has_started(marks) + [
@@ -42,15 +42,16 @@ def pictures_of(fields: Mapping[str, Any]) -> list[Picture]:
     ]
 
 
-def draw_pictures(folder: Path, fields: Mapping[str, Any]) -> list[bytes]:
-    """A PNG image for each of `pictures_of(fields)`. Raises InputError or SolveError if there can be none."""
+def draw_pictures(fields: Fields) -> list[bytes]:
+    """A PNG image for each of `pictures_of` its marks. Raises InputError or SolveError if there can be
+    none."""
     with tempfile.TemporaryDirectory() as scratch:
-        files = {each: Path(scratch, f"{each.field}.png") for each in pictures_of(fields)}
+        files = {each: Path(scratch, f"{each.field}.png") for each in pictures_of(fields.marks)}
         views = [
             {"field": each.field, "time": each.time, "warp": 0, "movie": False, "file": str(file)}
             for each, file in files.items()
         ]
-        render(folder, fields, views)
+        render(fields, views)
         return [file.read_bytes() for file in files.values()]
 
 

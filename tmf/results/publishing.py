@@ -3,6 +3,7 @@
 import json
 import platform
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import date
 from importlib import metadata
@@ -12,8 +13,8 @@ from typing import Any
 from tmf.analyses.outcome import Fields, Outcome, as_json
 from tmf.analyses.ranks import ranked
 from tmf.files import locked, write_file, writing
-from tmf.results.field_files import write_fields
-from tmf.results.report import report_page, sheet_page
+from tmf.results.field_files import file_for, write_fields
+from tmf.results.report import report_page, report_pictures, sheet_page
 from tmf.results.result import FORMAT_VERSION, Result, parsed
 from tmf.results.tables import as_csv
 from tmf.study.keys import with_values
@@ -35,6 +36,45 @@ def publish(
     report: bool,
 ) -> Result:
     """Write `<command>.json`, `.csv`, the `report` as `.html`, and any further `files`."""
+    entry: dict[str, Any] = {}
+    if fields:
+        file = file_for(fields, Path("fields")).as_posix()
+        entry = {"file": file, "steady": list(fields.steady), "marks": as_json(fields.marks)}
+        fields = replace(fields, marks=entry["marks"])
+    with writing(out):
+        (out / "store").mkdir(exist_ok=True)
+    with ThreadPoolExecutor(1) as pool:
+        drawn = pool.submit(report_pictures, out, entry, fields) if report else None  # it takes longest
+        record, texts = _record(command, study, outcome, files, sheet, report)
+        if fields:
+            write_fields(fields, out / entry["file"])
+            record |= {"files": [*record["files"], entry["file"]], "fields": entry}
+        page = report_page(out, outcome.values, record, drawn) if report else None
+
+    path = out / f"{command}.json"
+    stored = json.dumps({"format_version": FORMAT_VERSION, **outcome.values, "record": record})
+    with locked(out / "store" / command):  # so that the files of two runs at once are not mixed
+        write_file(path, stored)
+        write_file(path.with_suffix(".csv"), as_csv(record["title"], outcome.values))
+        for name, text in texts.items():
+            write_file(out / name, text)
+        if page:
+            write_file(path.with_suffix(".html"), page)
+        else:
+            with writing(out):
+                path.with_suffix(".html").unlink(missing_ok=True)  # it tells of a result that is now replaced
+    return parsed(path, stored)  # not read back, since another run may have replaced the file by now
+
+
+def _record(
+    command: str,
+    study: Study,
+    outcome: Outcome,
+    files: Mapping[str, str],
+    sheet: Outcome | None,
+    report: bool,
+) -> tuple[dict[str, Any], dict[str, str]]:
+    """What the report is made from, and the texts of the further files by name."""
     title = study.spec.title or study.path.stem
     origin = {
         "command": command,
@@ -59,25 +99,7 @@ def publish(
         "inputs": _relative(study.inputs(), study),
         "files": [f"{command}.csv", *[f"{command}.html"] * report, *texts],
     }
-    if fields:
-        file = write_fields(fields, out / "fields").relative_to(out).as_posix()
-        record["fields"] = {"file": file, "steady": list(fields.steady), "marks": as_json(fields.marks)}
-        record["files"].append(file)
-
-    path = out / f"{command}.json"
-    stored = json.dumps({"format_version": FORMAT_VERSION, **outcome.values, "record": record})
-    with locked(out / "store" / command):  # so that the files of two runs at once are not mixed
-        write_file(path, stored)
-        write_file(path.with_suffix(".csv"), as_csv(title, outcome.values))
-        for name, text in texts.items():
-            write_file(out / name, text)
-        page = path.with_suffix(".html")
-        if report:
-            write_file(page, report_page(out, outcome.values, record))
-        else:
-            with writing(page):
-                page.unlink(missing_ok=True)  # it tells of the result that has just been replaced
-    return parsed(path, stored)  # not read back, since another run may have replaced the file by now
+    return record, texts
 
 
 def _explained(title: str, outcome: Outcome, study: Study) -> dict[str, Any]:

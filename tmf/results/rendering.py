@@ -8,10 +8,13 @@ import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tmf.errors import InputError, SolveError
 from tmf.results.looks import check_view
+
+if TYPE_CHECKING:
+    from tmf.analyses.outcome import Fields
 
 NO_GL = (
     "The fields could not be drawn, most likely for want of an OpenGL library. On Debian or Ubuntu: "
@@ -22,19 +25,19 @@ _SUFFIXES = {False: (".png", ".jpg", ".jpeg"), True: (".gif", ".mp4")}
 _waiting: "list[subprocess.Popen[bytes]]" = []
 
 
-def render(folder: Path, fields: Mapping[str, Any], views: Sequence[Mapping[str, Any]]) -> None:
+def render(fields: "Fields", views: Sequence[Mapping[str, Any]]) -> None:
     """Write each view's `file`: a picture of its `field` at its `time`, or a `movie` of the cycle."""
     for view in views:
         if Path(view["file"]).suffix.lower() not in _SUFFIXES[view["movie"]]:
             raise InputError(f"{view['file']}: must end in {' or '.join(_SUFFIXES[view['movie']])}.")
-    _draw(folder, fields, views, in_window=False)
+    _draw(fields, views, in_window=False)
 
 
-def show(folder: Path, fields: Mapping[str, Any], view: Mapping[str, Any]) -> None:
+def show(fields: "Fields", view: Mapping[str, Any]) -> None:
     """Open the window, and return when it is closed."""
     if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         raise InputError("There is no display to open a window on. Use --screenshot or --movie.")
-    _draw(folder, fields, [view], in_window=True)
+    _draw(fields, [view], in_window=True)
 
 
 @contextmanager
@@ -42,7 +45,8 @@ def drawer_waiting() -> Iterator[None]:
     """Let a process start up while this block works, for the next `render` to find ready."""
     process = None
     with suppress(SolveError):  # it is said when there is something to draw
-        _waiting.append(process := _start(in_window=False))
+        if not _waiting:
+            _waiting.append(process := _start(in_window=False))
     try:
         yield
     finally:
@@ -65,13 +69,8 @@ def _start(in_window: bool) -> "subprocess.Popen[bytes]":
         raise SolveError(f"The fields could not be drawn, since no process would start: {error}.") from None
 
 
-def _draw(
-    folder: Path, entry: Mapping[str, Any], views: Sequence[Mapping[str, Any]], in_window: bool
-) -> None:
+def _draw(fields: "Fields", views: Sequence[Mapping[str, Any]], in_window: bool) -> None:
     """The fields go as plain arrays: to import the analyses would take longer than the drawing does."""
-    from tmf.results.field_files import read_fields
-
-    fields = read_fields(folder, entry)
     for view in views:
         check_view(fields, view)
     process = _waiting.pop() if _waiting and not in_window else _start(in_window)

@@ -3,7 +3,7 @@
 import base64
 import os
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,10 +12,11 @@ import jinja2
 import numpy as np
 
 from tmf.analyses.labels import as_words
-from tmf.analyses.outcome import cell_text
+from tmf.analyses.outcome import Fields, cell_text
 from tmf.analyses.ranks import ranked
 from tmf.errors import InputError, SolveError
 from tmf.results.charts import plot
+from tmf.results.field_files import read_fields
 from tmf.results.inputs import command_line, input_tables
 from tmf.results.pictures import draw_pictures, pictures_of
 from tmf.results.sketches import drawing
@@ -23,15 +24,21 @@ from tmf.results.tables import is_numeric
 from tmf.store import Store, content_key, source_digest
 
 Figure = tuple[str, str]  # caption, and the image as a data URL
+Pictures = tuple[list[Figure], list[Figure], str]
 
 _MOST_ROWS = 500  # of a table; the CSV holds them all
 _CYCLE_SIZE = (860, 260)  # px
 
 
-def report_page(folder: Path, values: Mapping[str, Any], record: Mapping[str, Any]) -> str:
-    """The page for the result in `folder`. Drawn images are kept there for the next time."""
+def report_page(
+    folder: Path, values: Mapping[str, Any], record: Mapping[str, Any], drawn: Future[Pictures] | None = None
+) -> str:
+    """The page for the result in `folder`, whose `report_pictures` may already be under way.
+
+    Drawn images are kept there for the next time.
+    """
     with ThreadPoolExecutor(1) as pool:
-        drawn = pool.submit(_pictures, folder, record.get("fields"))
+        drawn = drawn or pool.submit(report_pictures, folder, record.get("fields"))
         maps = _maps(folder, record["maps"])
         crack, pictures, problem = drawn.result()
     cycle = [chart for chart in record["charts"] if chart.get("is_cycle")]
@@ -121,17 +128,20 @@ def _maps(folder: Path, descriptions: Sequence[Mapping[str, Any]]) -> list[Figur
     ]
 
 
-def _pictures(folder: Path, fields: Mapping[str, Any] | None) -> tuple[list[Figure], list[Figure], str]:
-    """Pictures of the crack and of the fields, or why there are none."""
-    if not fields:
+def report_pictures(folder: Path, entry: Mapping[str, Any] | None, fields: Fields | None = None) -> Pictures:
+    """Pictures of the crack and of the fields of a record's `entry`, or why there are none.
+
+    Unless they are given, the `fields` are read from their file.
+    """
+    if not entry:
         return [], [], ""
     try:
-        images = _remembered(folder, fields, lambda: draw_pictures(folder, fields))
+        images = _remembered(folder, entry, lambda: draw_pictures(fields or read_fields(folder, entry)))
     except (InputError, SolveError) as error:
         return [], [], str(error)
     crack: list[Figure] = []
     others: list[Figure] = []
-    for picture, image in zip(pictures_of(fields), images, strict=True):
+    for picture, image in zip(pictures_of(entry["marks"]), images, strict=True):
         (crack if picture.is_crack else others).append((picture.caption, _data_url("png", image)))
     return crack, others, ""
 

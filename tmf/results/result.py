@@ -94,10 +94,11 @@ class Result(Mapping[str, Any]):
         """
         view = {"field": field, "time": time_s, "warp": warp}
         files = [view | {"file": str(file), "movie": file is movie} for file in (screenshot, movie) if file]
+        fields = read_fields(self._path.parent, self._fields())
         if files:
-            render(self._path.parent, self._fields(), files)
+            render(fields, files)
         else:
-            show(self._path.parent, self._fields(), view)
+            show(fields, view)
 
     def _fields(self) -> dict[str, Any]:
         if "fields" not in self._record:
