@@ -1,6 +1,7 @@
 """Running a flow from the command line or the Python API: its server, its workers, and no noise."""
 
 import os
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
@@ -10,6 +11,7 @@ from tmf.errors import InputError
 from tmf.flows import server, surroundings
 from tmf.job import Job
 from tmf.results.result import Result
+from tmf.threads import one_blas_thread
 
 
 def run_flow(job: Job, workers: int | None, scheduler: str | None) -> Result:
@@ -33,7 +35,7 @@ def run_flow(job: Job, workers: int | None, scheduler: str | None) -> Result:
         else:
             _bypass_proxy()
             if not dask:
-                job.head_start(server.embedded.watched())
+                stack.enter_context(_head_start(job))
         flow = searches.FLOWS[job.command]
         if dask:
             cluster = dask.joined(scheduler, job) if scheduler else dask.local(workers)
@@ -43,6 +45,18 @@ def run_flow(job: Job, workers: int | None, scheduler: str | None) -> Result:
         return flow(
             str(job.study.path), dict(job.study.overrides), str(job.out), str(job.store.folder), job.report
         )
+
+
+@contextmanager
+def _head_start(job: Job) -> Iterator[None]:
+    """Solve on a thread until the flow takes the job up. Nobody looks for these tasks on the embedded
+    server."""
+    with one_blas_thread():
+        threading.Thread(target=job.head_start, args=[job.begun.is_set], daemon=True).start()
+        try:
+            yield
+        finally:
+            job.begun.set()
 
 
 def _dask() -> Any:

@@ -14,7 +14,6 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable
 from contextlib import closing, suppress
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
@@ -137,18 +136,6 @@ class Embedded:
         with self._lock:
             if self._server and not self._server.was_up:
                 self._discard()
-
-    def watched(self) -> Callable[[], bool]:
-        """Gives a test of whether the wait is over: it answers, has failed or is slow, or was never begun."""
-
-        def wait(server: Server | None) -> None:
-            if server and not server.was_up:
-                with suppress(TimeoutError):
-                    server.fault(_ANSWER_S)
-
-        (watcher := threading.Thread(target=wait, args=[self._server], daemon=True)).start()
-        watcher.join(0.01)
-        return lambda: not watcher.is_alive()
 
     def ready(self) -> Server:
         """A server that answers. One that no longer does is replaced."""

@@ -33,7 +33,8 @@ def _quick(listener: socket.socket, database: Path) -> None:
             gc.freeze()
             gc.enable()
 
-    Collecting(uvicorn.Config(create_app(ephemeral=True, final=True), log_level="critical")).run([listener])
+    app = create_app(ephemeral=True, webserver_only=True, final=True)  # no automation needs its services
+    Collecting(uvicorn.Config(app, log_level="critical")).run([listener])
 
 
 def _create_tables(path: Path) -> None:

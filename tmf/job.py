@@ -1,9 +1,10 @@
 """One solving command on one study: check it, solve it, and write the result."""
 
 import tempfile
+import threading
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -55,6 +56,8 @@ class Job:
     out: Path
     store: Store
     report: bool
+    will_draw: bool  # a guess: stored stages most likely have stored pictures
+    begun: threading.Event = field(default_factory=threading.Event)
 
     @classmethod
     def prepare(
@@ -76,7 +79,9 @@ class Job:
             with writing(each):
                 each.mkdir(parents=True, exist_ok=True)
                 tempfile.TemporaryFile(dir=each).close()
-        return cls(command, study, plan, folder, Store(stored), report)
+        is_new = not all(stage.is_stored(study, Store(stored)) for stage in analyses.stages(study.spec.kind))
+        will_draw = report and is_new and COMMANDS[command].has_pictures
+        return cls(command, study, plan, folder, Store(stored), report, will_draw)
 
     def head_start(self, is_over: Callable[[], bool]) -> None:
         """Solve stages into the store while the caller has to wait. A failure is left for `carry_out`."""
@@ -90,15 +95,15 @@ class Job:
                     stage(study, self.store)
                 if is_over():
                     return
+                analyses.analyse(study, self.store)  # for an anchor's cases, which all the others wait for
 
-        with one_blas_thread():
-            attempt(solve_all)
+        attempt(solve_all)
 
     def carry_out(self, evaluate: Evaluate | None = None) -> Result:
         """Solve and publish. Without `evaluate`, cases are solved in turn."""
+        self.begun.set()
         command, study = COMMANDS[self.command], self.study
-        is_new = not all(stage.is_stored(study, self.store) for stage in analyses.stages(study.spec.kind))
-        with drawer_waiting() if self.report and command.has_pictures and is_new else nullcontext():
+        with drawer_waiting() if self.will_draw else nullcontext():
             with one_blas_thread():
                 found = command.solve(
                     Request(study, self.out, self.store, evaluate or in_turn(self.store)), self.plan

@@ -40,6 +40,7 @@ def _carry_out(options: Namespace, is_program: bool) -> int:
     with ExitStack() as stack:
         if is_program:
             gc.set_threshold(200_000, 20, 20)  # imports make many objects, and free few
+            sys.setswitchinterval(2e-4)  # a thread that leaves a kernel would wait 5 ms for the GIL
             stack.callback(gc.freeze)  # or the exit would walk through every object, several times
             if options.command in SEARCHES:
                 from tmf.flows.server import begin_if_needed

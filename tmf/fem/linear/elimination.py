@@ -11,7 +11,7 @@ from tmf.fem.mesh import Mesh
 from tmf.threads import made_once
 
 BANDS = 8  # of rows, in which a branch passes up its triangle
-_LEAF_UNKNOWNS = 320  # summed over a leaf's cells: smaller leaves cost more calls, larger ones more zeros
+_LEAF_UNKNOWNS = 500  # summed over a leaf's cells: smaller leaves cost more calls, larger ones more zeros
 _BRANCHES = 16  # a branch holds at most one part in so many of the factor,
 _SMALL_BRANCH = 2_000_000  # unless it has fewer values than this, and is not worth a second thread
 
