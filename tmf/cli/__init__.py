@@ -11,6 +11,7 @@ from contextlib import ExitStack
 
 from tmf.cli.arguments import BAD_INPUT, FAILED, INTERRUPTED, SEARCHES, parser
 from tmf.errors import InputError, SolveError
+from tmf.machine import cores
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -46,7 +47,7 @@ def _carry_out(options: Namespace, is_program: bool) -> int:
                 from tmf.flows.server import begin_if_needed
 
                 begin_if_needed()
-            elif options.command == "run" and options.report:
+            elif options.command == "run" and options.report and cores() > 1:
                 from tmf.results.rendering import drawer_waiting
 
                 stack.enter_context(drawer_waiting())
