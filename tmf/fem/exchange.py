@@ -28,6 +28,9 @@ SATURATION = 100.0
 _THOM = 22.65  # K of superheat at 1 MW/m²
 _VAPOUR_FILM = 400.0
 
+# The film's rows (2, n), then the arguments of `_flux` that follow the film.
+_Terms = tuple[Floats, float, float, float, float]
+
 
 def critical_flux(water: float) -> float:
     """The correlation's peak of the boiling curve."""
@@ -76,15 +79,14 @@ class Exchange:
 
     def flux_at(self, temperatures: Floats, nodes: Ints) -> Floats:
         """The heat lost at some nodes."""
-        return _fluxes(temperatures, nodes, *self._terms)
+        return _fluxes(temperatures, nodes, self._terms)
 
     def stiffness_at(self, temperatures: Floats, nodes: Ints) -> float:
         """The mean slope of the flux at some nodes. Where it falls, a quarter of the secant stands in."""
-        return _stiffness(temperatures, nodes, *self._terms)
+        return _stiffness(temperatures, nodes, self._terms)
 
     @cached_property
-    def _terms(self) -> tuple[Floats, float, float, float, float]:
-        """The film's rows (2, n), then the arguments of `_flux` that follow the film."""
+    def _terms(self) -> _Terms:
         film = self.film if isinstance(self.film, Curve) else Curve.constant(self.film)
         fluid, at_peak, top = float(self.fluid()), 0.0, 0.0
         if self.boiling:
@@ -122,39 +124,26 @@ def _film(rows: Floats, wall: float) -> float:
     return rows[1, -1]
 
 
+@inlined
+def _lost(wall: float, terms: _Terms) -> float:
+    rows, fluid, emissivity, at_peak, top = terms
+    return _flux(wall, _film(rows, wall), fluid, emissivity, at_peak, top)
+
+
 @kernel
-def _fluxes(
-    temperatures: Floats,
-    nodes: Ints,
-    rows: Floats,
-    fluid: float,
-    emissivity: float,
-    at_peak: float,
-    top: float,
-) -> Floats:
+def _fluxes(temperatures: Floats, nodes: Ints, terms: _Terms) -> Floats:
     fluxes = np.empty(len(nodes))
     for i in range(len(nodes)):
-        wall = temperatures[nodes[i]]
-        fluxes[i] = _flux(wall, _film(rows, wall), fluid, emissivity, at_peak, top)
+        fluxes[i] = _lost(temperatures[nodes[i]], terms)
     return fluxes
 
 
 @kernel
-def _stiffness(
-    temperatures: Floats,
-    nodes: Ints,
-    rows: Floats,
-    fluid: float,
-    emissivity: float,
-    at_peak: float,
-    top: float,
-) -> float:
-    total = 0.0
+def _stiffness(temperatures: Floats, nodes: Ints, terms: _Terms) -> float:
+    total, fluid = 0.0, terms[1]
     for node in nodes:
         wall = temperatures[node]
         excess = wall - fluid if abs(wall - fluid) >= 1 else 1.0
-        above = _flux(wall + 0.5, _film(rows, wall + 0.5), fluid, emissivity, at_peak, top)
-        below = _flux(wall - 0.5, _film(rows, wall - 0.5), fluid, emissivity, at_peak, top)
-        felt = _flux(fluid + excess, _film(rows, fluid + excess), fluid, emissivity, at_peak, top) / excess
-        total += max(above - below, felt / 4)
+        slope = _lost(wall + 0.5, terms) - _lost(wall - 0.5, terms)
+        total += max(slope, _lost(fluid + excess, terms) / excess / 4)
     return total / max(len(nodes), 1)

@@ -21,14 +21,13 @@ _ARC = 0.03  # radians; carrying strains to the nodes errs by a third of its squ
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`solved` is the part `share` of `body`. Each node of `body` takes its values from the node `sources` of
-    `solved`, and each of `solved` from the node `origins` of `body`.
+    """`solved` is the part `share` of the study's body. Each node of the body takes its values from the node
+    `sources` of `solved`, and each of `solved` from the node `origins` of the body.
 
     A wedge numbers the `rings` of its nodes that lie alike, and has the rotations `turns` (angles, 3, 3)
     to the `angles` of the body's nodes.
     """
 
-    body: Body
     solved: Body
     share: float
     sources: Ints
@@ -77,7 +76,7 @@ def stress_model(study: Study) -> Model:
 @made_once(maxsize=4)
 def _whole(body: Body) -> Model:
     nodes = np.arange(len(body.mesh.points))
-    return Model(body, body, 1.0, nodes, nodes)
+    return Model(body, 1.0, nodes, nodes)
 
 
 @made_once(maxsize=4)
@@ -121,4 +120,4 @@ def _wedge(body: Body) -> Model:
     round_, angles = np.unique(np.arctan2(x, -y).round(9), return_inverse=True)
     sine, cosine, zero = np.sin(round_), np.cos(round_), 0 * round_
     turns = np.transpose([[cosine, -sine, zero], [sine, cosine, zero], [zero, zero, zero + 1]], (2, 0, 1))
-    return Model(body, solved, _ARC / np.pi, in_wedge[rings], in_body[own], own, turns, angles)
+    return Model(solved, _ARC / np.pi, in_wedge[rings], in_body[own], own, turns, angles)
