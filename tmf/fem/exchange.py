@@ -27,6 +27,7 @@ KELVIN = 273.15
 SATURATION = 100.0
 _THOM = 22.65  # K of superheat at 1 MW/m²
 _VAPOUR_FILM = 400.0
+_ROUNDING = 1e-12  # the share of a time that adding up its steps may lose
 
 # The film's rows (2, n), then the arguments of `_flux` that follow the film.
 _Terms = tuple[Floats, float, float, float, float]
@@ -58,7 +59,15 @@ class Exchange:
         return self.boiling or isinstance(self.film, Curve)
 
     def fluid(self, time: float = 0.0) -> float:
-        return float(self.temperature(time)) if isinstance(self.temperature, Curve) else self.temperature
+        """At a step in the curve, the temperature before it, since a time step that ends there has not met
+        it. A step at time zero has been taken."""
+        if not isinstance(self.temperature, Curve):
+            return self.temperature
+        return float(self.temperature(time * (1 - _ROUNDING)))
+
+    def fluid_after(self, time: float) -> float:
+        """At a step in the curve, the temperature after it."""
+        return self.fluid(time * (1 + 2 * _ROUNDING))
 
     def at(self, time: float) -> "Exchange":
         """With the fluid held as it is at that time."""

@@ -108,11 +108,12 @@ class Marcher:
     def _is_too_long(self, now: Floats, then: Floats, time: float, goal: float) -> bool:
         load, surfaces = self.phase.load, self.solver.body.surfaces
         for exchange in load.exchanges:
-            nodes, fluids = surfaces[exchange.surface].nodes, [exchange.fluid(time), exchange.fluid(goal)]
+            nodes = surfaces[exchange.surface].nodes
+            fluids = [exchange.fluid_after(time), exchange.fluid(goal)]
             if exchange.is_curved and np.abs(then - now)[nodes].max(initial=0) > self.phase.swing:
                 return True
             # Only a switch excites what the rule overshoots on. Later, a shorter step would cure nothing.
-            if not time:
+            if not time or abs(fluids[0] - exchange.fluid(time)) > _OVERSHOOT:
                 past = np.where(
                     now[nodes] > max(fluids), min(fluids) - then[nodes], then[nodes] - max(fluids)
                 )

@@ -11,7 +11,10 @@ from tmf.arrays import Floats
 
 @dataclass(frozen=True)
 class Curve:
-    """A property against temperature (°C): linear between its points and level beyond them."""
+    """A property against temperature (°C): linear between its points and constant outside them.
+
+    A fluid's temperature against time is one too. It may have `steps`: two points at one time.
+    """
 
     temperatures: tuple[float, ...]
     values: tuple[float, ...]
@@ -24,6 +27,17 @@ class Curve:
     def rows(self) -> Floats:
         """The temperatures, and then the values."""
         return np.array([self.temperatures, self.values], float)
+
+    @cached_property
+    def steps(self) -> tuple[float, ...]:
+        """Where the value jumps."""
+        return tuple(self.rows[0, 1:][(np.diff(self.rows[0]) == 0) & (np.diff(self.rows[1]) != 0)].tolist())
+
+    def between(self, start: float, end: float) -> "Curve":
+        """The part from just after `start` to just before `end`, counted from `start`."""
+        inside = [(at - start, value) for at, value in self.rows.T.tolist() if start < at < end]
+        last = self.values[self.temperatures.index(end)] if end in self.temperatures else float(self(end))
+        return Curve(*zip((0.0, float(self(start))), *inside, (end - start, last), strict=True))
 
     def __call__(self, temperature: ArrayLike) -> Floats:
         return np.interp(np.asarray(temperature, float), self.rows[0], self.rows[1])

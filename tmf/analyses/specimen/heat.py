@@ -1,5 +1,6 @@
 """Step 1: the temperatures over one cycle."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import asdict
 from functools import lru_cache, partial
@@ -22,7 +23,7 @@ from tmf.fem.thermal_body import ThermalBody
 from tmf.fem.time_steps import diffusion_time, graded_times, response_time
 from tmf.materials.properties import Curve
 from tmf.store import Arrays, Store
-from tmf.study.kinds.specimen.cycle import LOADS, Phase, Rows, entries, level_of
+from tmf.study.kinds.specimen.cycle import LOADS, RAMPS, Phase, Rows, entries, level_of
 from tmf.study.study import Study
 from tmf.threads import made_once
 from tmf.units import MM
@@ -46,7 +47,10 @@ def phases_of(study: Study) -> list[heat_phase.Phase]:
     for number, phase in enumerate(spec.cycle.phases):
         outside, fluids = _outside(study, phase), _fluids(study, phase)
         sudden = [*fluids]
-        if phase.outside_C not in (None, spec.cycle.phases[number - 1].outside_C):
+        if isinstance(phase.outside_C, list) or phase.outside_C not in (
+            None,
+            spec.cycle.phases[number - 1].outside_C,
+        ):
             sudden.append(outside)
         responses = [through_wall / 4, *(response_time(material, wall, each) for each in sudden)]
         if phase.is_powered and (skin := spec.cycle.heater.skin_depth_mm):
@@ -56,7 +60,7 @@ def phases_of(study: Study) -> list[heat_phase.Phase]:
             response=min(responses),
             count=_WET_STEPS if sudden else _DRY_STEPS,
             refinement=refinement,
-            ramps=[each.temperature for each in fluids if isinstance(each.temperature, Curve)],
+            ramps=[each.temperature for each in sudden if isinstance(each.temperature, Curve)],
         )
         load = HeatLoad(power_density(study, phase), (outside, *fluids))
         phases.append(heat_phase.Phase(load, phase.time_s, grade, _switch(study, phase), swing))
@@ -99,7 +103,22 @@ def heated_volume(body: Body) -> float:
     return float(volume_rule(body.mesh).weights[body.heated].sum()) * 2 ** len(body.mirrors)
 
 
+def ramps_of(phase: Phase) -> dict[str, Curve]:
+    """The temperatures that a phase gives as rows, by key."""
+    return {key: ramp for key in RAMPS if isinstance(ramp := _curve(dict(phase)[key]), Curve)}
+
+
+def last_change(ramp: Curve) -> float:
+    """The time from which a ramp is constant."""
+    return float(ramp.rows[0, 1:][np.diff(ramp.values) != 0].max(initial=0))
+
+
 def check_cooling(study: Study) -> None:
+    """Refuse a cycle whose temperatures cannot be those that were meant.
+
+    A search does not call this for its cases, so it may shorten a phase as it likes.
+    """
+    _check_ramps(study)
     spec, body = spec_of(study), body_of(study)
     cycle = spec.cycle
     exchanges = [each for phase in cycle.phases for each in _fluids(study, phase)]
@@ -113,10 +132,31 @@ def check_cooling(study: Study) -> None:
         )
 
 
+def _check_ramps(study: Study) -> None:
+    """A ramp that is only cut short gets a warning. One that never begins, or whose rows fit their phase only
+    when they are counted from the start of the cycle, is refused."""
+    cycle, began = spec_of(study).cycle, 0.0
+    for place, phase in zip(cycle.keys, cycle.phases, strict=True):
+        for key, ramp in ramps_of(phase).items():
+            first, last = ramp.temperatures[0], last_change(ramp)
+            never_begins = not np.ptp(ramp.between(0, phase.time_s).values)
+            is_from_cycle = math.isclose(first, began) and last <= (began + phase.time_s) * (1 + 1e-9)
+            is_cut_short = last > phase.time_s or phase.time_s in ramp.steps
+            if is_cut_short and (never_begins or (began and is_from_cycle)):
+                shift = f"Subtract {began:g} s from each time" if 0 < began < last else "Give earlier times"
+                raise study.fault(
+                    f"{place}.{key}",
+                    f"its row at {last:g} s is never reached, since the phase ends after {phase.time_s:g} s. "
+                    f"Times count from the start of the phase, not of the cycle. {shift}, or raise "
+                    f"{place}.time_s.",
+                )
+        began += phase.time_s
+
+
 def _outside(study: Study, phase: Phase) -> Exchange:
     air, surface = spec_of(study).ambient, len(body_of(study).strips)
     if phase.outside_C is not None:
-        return Exchange(surface, phase.outside_C, _HOLDING)
+        return Exchange(surface, _curve(phase.outside_C), _HOLDING)
     return Exchange(surface, air.temperature_C, air.film_W_m2K, air.emissivity)
 
 

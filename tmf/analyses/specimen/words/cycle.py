@@ -8,7 +8,7 @@ import numpy as np
 from tmf.analyses.outcome import Listing
 from tmf.analyses.ranks import Decisive
 from tmf.analyses.specimen.geometry import body_of, probe_matrix, spec_of
-from tmf.analyses.specimen.heat import HEAT, heated_volume, power_density
+from tmf.analyses.specimen.heat import HEAT, heated_volume, last_change, power_density, ramps_of
 from tmf.analyses.specimen.solution import Solution
 from tmf.arrays import Floats
 from tmf.fem.exchange import critical_flux
@@ -138,7 +138,21 @@ def warnings(solution: Solution) -> Iterator[str]:
             f"Water meets a wall at {wall:.0f} °C with one film coefficient, where it would boil. On the "
             "published rig that makes the life to a first crack ten times too long. Set boiling = true."
         )
+    yield from _ramps_cut_short(solution)
     yield from _undershoot(solution)
+
+
+def _ramps_cut_short(solution: Solution) -> Iterator[str]:
+    cycle = solution.spec.cycle
+    for place, phase, time in zip(cycle.keys, cycle.phases, _durations(solution.heat).tolist(), strict=True):
+        for key, ramp in ramps_of(phase).items():
+            if (last := last_change(ramp)) > time + 1e-6 or time in ramp.steps:
+                reached = ramp.between(0, time).values[-1]
+                yield Decisive(
+                    f"{place}.{key} is cut short: its rows run to {ramp.values[-1]:g} °C at {last:g} s, but "
+                    f"{phase.name} ends after {time:.4g} s, with it at {reached:.0f} °C. Times count from "
+                    "the start of the phase."
+                )
 
 
 def _undershoot(solution: Solution) -> Iterator[str]:
@@ -194,7 +208,7 @@ def _actions(study: Study, phase: Phase) -> Iterator[str]:
     elif spec.cycle.is_powered:
         yield "heater off"
     if phase.outside_C is not None:
-        yield f"outside held at {phase.outside_C:g} °C"
+        yield f"outside held at {_ramp(phase.outside_C)}"
     if phase.water_C is None:
         yield "bore dry"
     else:
@@ -212,4 +226,7 @@ def _ramp(rows: Rows) -> str:
         return f"{rows:g} °C"
     if len(rows) > 4:
         return f"{min(entries(rows)):g} to {max(entries(rows)):g} °C, as the study's table has it"
-    return " then ".join(f"{value:g} °C" + f" by {time:g} s" * bool(time) for time, value in rows)
+    return " then ".join(
+        f"a step to {value:g} °C" if time == before else f"{value:g} °C" + f" by {time:g} s" * bool(time)
+        for (time, value), before in zip(rows, [-1.0, *(row[0] for row in rows)], strict=False)
+    )

@@ -6,7 +6,6 @@ The short form becomes two phases here, so the analysis knows only `Cycle`.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator
@@ -15,12 +14,22 @@ from tmf.study.kinds.specimen.rig import Duration, Force, Load, Pressure, Size
 from tmf.study.section import BadKey, Celsius, Section
 
 LOADS = ("axial_kN", "pressure_MPa", "moment_kNm")
+RAMPS = ("water_C", "above_C", "outside_C")
 MOST_ROWS = 200
 
 Rows = float | list[list[float]]
 
 
-def _number_or_rows(low: float, high: float, first: str, earliest: float, example: str) -> PlainValidator:
+class _Table(list[list[float]]):
+    """Rows that can be hashed, as the number that they stand in for can."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(tuple(map(tuple, self)))
+
+
+def _number_or_rows(
+    low: float, high: float, first: str, earliest: float, example: str, may_step: bool = False
+) -> PlainValidator:
     def is_number(entry: Any) -> bool:
         return isinstance(entry, int | float) and not isinstance(entry, bool) and abs(entry) < math.inf
 
@@ -32,20 +41,20 @@ def _number_or_rows(low: float, high: float, first: str, earliest: float, exampl
             )
         if len(rows) > MOST_ROWS:
             raise ValueError(f"has {len(rows)} rows; the limit is {MOST_ROWS}. Keep those at its corners.")
-        if (
-            any(after[0] <= row[0] for row, after in pairwise(rows))
-            or not earliest <= rows[0][0] <= rows[-1][0] < 1e9
-        ):
-            raise ValueError(f"its {first} must rise from row to row, from {earliest:g} on. Give each once.")
+        places = [row[0] for row in rows]
+        is_repeated = max(map(places.count, places)) > 1 + may_step
+        if is_repeated or places != sorted(places) or not earliest <= places[0] <= places[-1] < 1e9:
+            cure = "Give each once, or twice for a step." if may_step else "Give each once."
+            raise ValueError(f"its {first} must rise from row to row, from {earliest:g} on. {cure}")
         for _, entry in rows:
             if not low <= entry <= high:
                 raise ValueError(f"must lie from {low:g} to {high:g}, not {entry!r}. Check its unit.")
-        return [[float(entry) for entry in row] for row in rows] if isinstance(value, list) else float(value)
+        return _Table([*map(float, row)] for row in rows) if isinstance(value, list) else float(value)
 
     return PlainValidator(check, json_schema_input_type=Rows)
 
 
-Ramp = Annotated[Rows, _number_or_rows(-273.15, 3000, "times (s)", 0, "[[0, 40], [3, 340]]")]
+Ramp = Annotated[Rows, _number_or_rows(-273.15, 3000, "times (s)", 0, "[[0, 40], [3, 340]]", may_step=True)]
 FilmTable = Annotated[
     Rows, _number_or_rows(0, 1e7, "wall temperatures (°C)", -273.15, "[[100, 5000], [150, 25000]]")
 ]
@@ -78,16 +87,18 @@ class Phase(Section):
     """The heat that goes into the whole pipe."""
     power_density_MW_m3: PowerDensity | None = None
     """Or that heat as the mean over the band."""
-    outside_C: Celsius | None = None
-    """The outer surface is held at this, in place of [ambient]."""
+    outside_C: Ramp | None = None
+    """The outer surface is held at this, in place of [ambient]: a number or rows, as `water_C`."""
     water_C: Ramp | None = None
-    """A number, or rows of [s from the phase's start, °C], level beyond. Left out: a dry, insulated bore."""
+    """A number, or rows of [s from the phase's start, °C], constant outside the table. Two rows at one time
+    are a step. Left out: a dry, insulated bore."""
     film_W_m2K: FilmTable | None = None
-    """Under the water: a number, or rows of [wall °C, W/m²K], level beyond."""
+    """Under the water: a number, or rows of [wall °C, W/m²K], constant outside the table."""
     boiling: bool = False
     """Whether the water boils on a hot wall, on top of `film_W_m2K`. For atmospheric pressure only."""
     critical_flux_MW_m2: CriticalFlux | None = None
-    """The peak of the boiling curve. Left out: the correlation's, 5.3 for water at 20 °C."""
+    """The peak of the boiling curve, unless `film_W_m2K` alone draws more. Left out: the correlation's, 5.3
+    for water at 20 °C."""
     water_level: Level | None = None
     """The water's depth over the bore diameter; 1 if left out. For [pipe] only."""
     above_C: Ramp | None = None
@@ -131,7 +142,7 @@ class Cooling(Section):
     time_s: Duration
     """How long the quench lasts in each cycle."""
     water_level: Level | None = None
-    """The water's depth over the bore diameter, along the whole length. For [pipe] only."""
+    """The water's depth over the bore diameter, along the whole length; 1 if left out. For [pipe] only."""
     water_C: Ramp = 20.0
     """The water's temperature: a number, or rows of [s from the quench's start, °C]."""
     film_W_m2K: FilmTable
@@ -139,7 +150,8 @@ class Cooling(Section):
     boiling: bool = False
     """Whether the water boils on a hot wall, on top of `film_W_m2K`. For atmospheric pressure only."""
     critical_flux_MW_m2: CriticalFlux | None = None
-    """The peak of the boiling curve. Left out: the correlation's, 5.3 for water at 20 °C."""
+    """The peak of the boiling curve, unless `film_W_m2K` alone draws more. Left out: the correlation's, 5.3
+    for water at 20 °C."""
 
 
 @dataclass(frozen=True)
@@ -188,6 +200,12 @@ class Cycle:
     @property
     def is_stratified(self) -> bool:
         return any(phase.above_C is not None for phase in self.phases)
+
+    @property
+    def outside_varies(self) -> bool:
+        """Whether the outer surface is held at more than one temperature, or only in some phases."""
+        held = [entries(phase.outside_C) for phase in self.phases]
+        return any(held) and (not all(held) or min(map(min, held)) < max(map(max, held)))
 
     def loads(self, key: str) -> list[float]:
         """One of `LOADS` at the end of each phase."""

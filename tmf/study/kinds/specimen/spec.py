@@ -118,8 +118,8 @@ class SpecimenSpec(Cracked):
         if (cycle.heater.band_mm or 0) > pipe.length_mm:
             raise BadKey(band, f"is wider than the pipe. Make it at most {pipe.length_mm:g}.")
         for key, phase in zip(cycle.keys, cycle.phases, strict=True):
-            if phase.water_level is None and (key == "cooling" or phase.above_C is not None):
-                raise BadKey(f"{key}.water_level", "is missing. Add it.")
+            if phase.water_level is None and phase.above_C is not None:
+                raise BadKey(f"{key}.water_level", "is missing, and above_C needs it. Add it.")
         if self.crack.initial_depth_mm >= pipe.wall_mm:
             raise BadKey("crack.initial_depth_mm", f"must be less than the wall, {pipe.wall_mm:g} mm.")
         self._check_probes(("depth_mm", "angle_deg"), ("x_mm", "y_mm", "z_mm"))
