@@ -34,6 +34,8 @@ HEIGHTS = ["Flaw,Depth (mm),Height (mm),Length (mm)", "1,2.0,9.0,40", "2,1.5,2.0
         (["flaw,depth_mm,length_mm,remark", "1,1,4,slag", "2,1,4,slag", "", "W7-A,9,40,"], {}, 0.200),
         (["Flaw,Depth mm,Length mm", "1,3.8,14"], {}, 1.379),
         (["a (mm),c (mm)", "9,20"], {}, 0.200),
+        (["a (mm),Extent (mm)", "9,20"], {"columns": {"half_length_mm": "Extent"}}, 0.200),
+        (["2a (mm),2c (mm)", "9,40"], {"columns": {"depth_mm": "2a", "length_mm": "2c"}}, 0.200),
     ],
 )
 def test_flaws(run, table, lines, keys, margin):
@@ -45,6 +47,23 @@ def test_a_depth_that_could_be_two_things_is_refused(run, table):
     for lines, words in [(HEIGHTS, "ambiguous"), (["2a (mm),2c (mm)", "3,12"], "2a of a surface flaw")]:
         with pytest.raises(InputError, match=words):
             run("rotor-flaws", {"flaws": {"table": table(*lines)}})
+
+
+@pytest.mark.parametrize(
+    ("columns", "offered"),
+    [
+        ({"length_mm": "c"}, "half_length_mm"),
+        ({"depth_mm": "a"}, "a_mm"),
+        ({"stress_range_MPa": "σa"}, "stress_amplitude_MPa"),
+    ],
+)
+def test_a_flaws_column_is_not_scaled_against_its_key(run, table, columns, offered):
+    path = table("a (mm),c (mm),ligament (mm),σa (MPa)", "2,6,3,10")
+    with pytest.raises(InputError, match=f"columns = {{ {offered} ="):
+        run("rotor-flaws", {"flaws": {"table": path, "columns": columns}})
+    named = {"table": path, "columns": {offered: next(iter(columns.values()))}}
+    plain, said = (run("rotor-flaws", {"flaws": flaws})["margin"] for flaws in ({"table": path}, named))
+    assert said == plain
 
 
 def test_an_embedded_flaw_by_its_semi_axis_and_ligament(run, table):
@@ -84,6 +103,7 @@ def growth(heading, *rows):
         (growth("a_mm,Test 1,Test 2", lambda a, n: f"{a},{n},{n}"), 2),
         (growth("a_mm,A,P,R", lambda a, n: f"{a},{n},{n},{n}"), 3),
         (growth("Cycles,S1 (mm),S2 2a (mm)", lambda a, n: f"{n},{a},{2 * a}"), 2),
+        (growth("Cycles,Specimen 1 a (mm),Specimen 2 a (mm)", lambda a, n: f"{n},{a},{a}"), 2),
         (growth("a1 (mm),N1,a2 (mm),N2", lambda a, n: f"{a},{n},{a},{n}"), 2),
         (
             growth("Specimen,Cycles,Crack length (mm)", lambda a, n: f"A,{n},{a}", lambda a, n: f"B,{n},{a}"),
@@ -97,6 +117,15 @@ def test_growth_tests(table, lines, specimens):
     assert len(curves) == specimens
     for length, cycles in curves.values():
         assert (1e3 * length, cycles) == (pytest.approx(A), pytest.approx(N))
+
+
+def test_columns_say_what_a_growth_tests_columns_are(table):
+    path = table(*growth("Riss (mm),Zahl,2a (mm)", lambda a, n: f"{2 * a},{2 * n},{2 * a}"))
+    options = TableOptions(columns={"total_length_mm": "Riss", "reversals": "Zahl"}, ignore=["2a"])
+    ((length, cycles),) = read_growth_tests(path, options, None, 0.1, centre_cracked=True)[0].values()
+    assert (1e3 * length, cycles) == (pytest.approx(A), pytest.approx(N))
+    with pytest.raises(InputError, match='total_length_mm = "2a'):
+        read_growth_tests(path, TableOptions(columns={"length_mm": "2a"}), None, 0.1, centre_cracked=True)
 
 
 @pytest.mark.parametrize(

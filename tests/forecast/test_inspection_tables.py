@@ -29,6 +29,26 @@ def test_spellings_of_one_table(read, text):
     assert read(text) == EXPECTED
 
 
+@pytest.mark.parametrize("nothing", ["<0.2", "< 0.2 mm", "≤0.1", "<LOD", "below detection"])
+def test_a_depth_below_detection_is_nothing_found(read, nothing):
+    assert read(f"Cycles,Depth (mm)\n8000,{nothing}\n11000,0.9\n") == [(8000, 0, {}), (11000, 0.9, {})]
+
+
+@pytest.mark.parametrize(("heading", "keys"), [("Crack", {}), ("Site", {"forecast.columns.crack": "Site"})])
+def test_the_deepest_crack_is_followed(read, heading, keys):
+    rows = "5000,-,none,\n8000,A,0,\n8000,B,0,\n10000,A,0.3,20\n10000,B,0.5,\n11000,B,0.9,\n11000,A,0.6,\n"
+    assert read(f"Cycles,{heading},Depth (mm),Cooling (s)\n{rows}", keys) == [
+        (5000, 0, {}),
+        (8000, 0, {}),
+        (10000, 0.5, {"cooling.time_s": 20}),
+        (11000, 0.9, {}),
+    ]
+
+
+def test_two_readings_of_one_crack_both_count(read):
+    assert [each[1] for each in read("Cycles,Inspector,Depth (mm)\n9000,A,0.5\n9000,B,0.6\n")] == [0.5, 0.6]
+
+
 def test_the_table_and_the_study_are_merged(read):
     own = [{"cycles": 8000, "depth_mm": 0}, {"cycles": 9000, "depth_mm": 0.3}]
     found = read(
@@ -46,6 +66,10 @@ def test_the_table_and_the_study_are_merged(read):
         ("cycles,depth_mm\n8000,0.95\n12000,0.2\n", "line 3.*cannot shrink"),
         ("cycles,depth_mm,pipe.wall_mm\n8000,0,5\n", "line 2.*not a setting"),
         ("specimen,cycles,depth_mm\nA,8000,0.3\nB,12000,0.6\n", "second specimen"),
+        ("cycles,depth_mm\n8000,<0.5\n", "exceeds forecast.detectable_mm"),
+        ("cycles,depth_mm\n8000,>2\n", "only a bound"),
+        ("cycles,Position,depth_mm\n8000,top,0.5\n8000,side,0.3\n", 'crack = "Position"'),
+        ("cycles,crack,depth_mm\n8000,A,0.5\n8000,B,0.3\n9000,B,0.6\n", "line 2.*not at every count"),
     ],
 )
 def test_what_is_unclear_is_refused(read, text, message):

@@ -150,6 +150,23 @@ def test_loggers(read, text, saved_as, wall, bore):
     assert_allclose([log.temperatures["wall"], log.temperatures["bore"]], [[20.125, 21.125], [30.5, np.nan]])
 
 
+@pytest.mark.parametrize("heading", ["wall (*F)", "wall *F", "wall [^F]", "wall (\ufffdF)"])
+def test_stand_ins_for_the_degree_sign(read, heading):
+    assert_allclose(read(f"time_s,{heading}\n0,32\n1,212\n").temperatures["wall"], [0, 100])
+
+
+@pytest.mark.parametrize("title", ["測定値\n", ""])
+@pytest.mark.parametrize("keys", [{}, {"temperature_unit": "C"}])
+def test_a_channel_in_volts_below_its_settings(read, title, keys):
+    text = (
+        f'CH,信号名,入力,レンジ,単位\nCH1," CH 1",DC,100mV,[mV]\nCH2," CH 2",DC,2V,[V]\n{title}'
+        "番号,日付/時間,ms,CH1,CH2,Alarm\nNO.,Time,ms,mV,V,A1234\n"
+        "1,2026/01/05 10:00:00,0,+  0.28,+0.0003,LLLL\n2,2026/01/05 10:00:00,200,+  0.29,+0.0003,LLLL\n"
+    )
+    with pytest.raises(InputError, match="'CH1' is in mV"):
+        read(text, columns={"wall": "CH1"}, **keys)
+
+
 def labview(*segments):
     text = "LabVIEW Measurement\t\nDecimal_Separator\t,\nTime\t09:00:00,0\n***End_of_Header***\t\n"
     for start, rows in segments:

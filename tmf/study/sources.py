@@ -22,7 +22,8 @@ class TableSource(Section):
     sheet: str | None = None
     """The sheet of a workbook. Left out: the only one that holds the table."""
     columns: Annotated[dict[str, str], Field(min_length=1)] | None = None
-    """The heading of a quantity's column, as in `{ depth_mm = "Height" }`. Left out: found by its name."""
+    """The heading of a quantity's column, as in `{ depth_mm = "Height" }`. The key says what the column
+    holds, such as `strain_range` or `reversals`. Left out: found by its name."""
     ignore: list[str] | None = None
     """The headings of columns that are not to be read."""
 
@@ -40,7 +41,7 @@ class TableSource(Section):
 
     @property
     def options(self) -> TableOptions:
-        return TableOptions(**self.model_dump(include={each.name for each in fields(TableOptions)}))
+        return TableOptions(**self.read(*(each.name for each in fields(TableOptions))))
 
 
 def _leaves(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -69,4 +70,4 @@ class LogSource(TableSource):
 
     @property
     def options(self) -> LogOptions:
-        return LogOptions(**self.model_dump(include={each.name for each in fields(LogOptions)}))
+        return LogOptions(**self.read(*(each.name for each in fields(LogOptions))))

@@ -15,6 +15,9 @@ PLASTIC_LINE = ("ductility_coefficient", "ductility_exponent")
 class StrainLifeTests(TableSource):
     file: StudyFile
     """Reversed axial tests: strain amplitude and cycles, with any stress amplitudes, °C and run-outs."""
+    run_out_marks: list[str] | None = None
+    """The cells that mean a run-out, such as `["DL"]`: in the column `run_out`, `failed` or `status`, or
+    without one in any column. `[]`: none does. Left out: yes or no under such a heading, or plain words."""
     temperature_C: Celsius | None = None
     """The temperature of the tests, if the table has no such column. Left out: 20."""
     run_out_cycles: Positive | None = None

@@ -114,7 +114,9 @@ def _entered(study: Study) -> StrainLifeTable | None:
 
 @remembered(maxsize=16)
 def _fitted(source: StrainLifeTests, given: StrainLifeTable, has_line: bool, _content: bytes) -> FittedTests:
-    tests = read_fatigue_tests(source.file, source.options)
+    tests = read_fatigue_tests(
+        source.file, source.options, source.run_out_marks, source.run_out_cycles, source.leave_out_lines
+    )
     if strays := sorted(set(source.leave_out_lines) - set(tests.line.tolist())):
         raise BadKey(
             f"{TESTS}.leave_out_lines", f"has no test on line {strays[0]}. Count from the file's top."
@@ -122,11 +124,8 @@ def _fitted(source: StrainLifeTests, given: StrainLifeTable, has_line: bool, _co
     kept = ~np.isin(tests.line, source.leave_out_lines)
     if not kept.any():
         raise BadKey(f"{TESTS}.leave_out_lines", "has no other tests. Shorten the list.")
-    failed = tests.failed & (tests.cycles < (source.run_out_cycles or np.inf))
-    bars, temperatures = (
-        Bars(tests.amplitude, tests.cycles, failed, tests.stress),
-        _temperatures(tests, source),
-    )
+    bars = Bars(tests.amplitude, tests.cycles, tests.failed, tests.stress)
+    temperatures = _temperatures(tests, source)
     isotherms = []
     for rows in _by_temperature(temperatures, kept):
         temperature, chosen = round(float(np.median(temperatures[rows])), 1), bars.of(rows)

@@ -14,7 +14,6 @@ from tmf.readers import understood
 from tmf.readers.logs.long_form import widened
 from tmf.readers.logs.spikes import find_faults
 from tmf.readers.logs.times import TIME_HEADINGS, find_time_column, row_times
-from tmf.readers.tables.cells import is_number, split_unit
 from tmf.readers.tables.headings import read_heading, simplified
 from tmf.readers.tables.layout import lines_named
 from tmf.readers.tables.quantities import Quantity, meaning
@@ -24,6 +23,7 @@ from tmf.units import DIMENSION, convert
 
 # No thermocouple reads beyond these, in °C. Loggers write numbers such as -9999 for a broken one.
 COLDEST, HOTTEST = -200.0, 3000.0
+_ELECTRICAL = re.compile(r"(?i)[mμu]?v(olts?|dc)?|ma|k?(Ω|ohms?)")
 _MOST_FAULTS = 0.1  # of the readings
 
 
@@ -96,9 +96,11 @@ def _probe_columns(table: Table, time_column: str, probes: Sequence[str]) -> dic
                     f'with the other probes. If not, set ignore = ["{heading}"].',
                 )
     if not columns:
+        others = [heading for heading in table.headings if heading != time_column]
+        offered = others[0] if len(others) == 1 else "its heading"
         problem = (
             f"{table.path}: no heading matches a probe ({', '.join(probes)}). Say which is which, as in "
-            f'columns = {{ {probes[0] if probes else "probe"} = "{table.headings[-1]}" }}. '
+            f'columns = {{ {probes[0] if probes else "probe"} = "{offered}" }}. '
             f"The headings are: {', '.join(table.headings)}."
         )
         raise InputError(" ".join([problem, *table.notes]))
@@ -156,8 +158,7 @@ def _temperatures(
 
 def _unit(table: Table, column: str, given: str | None, notes: list[str]) -> tuple[str, float]:
     """The unit of a probe's readings, and their scale."""
-    first = next((cell for cell in table.columns[table.place(column)] if is_number(cell)), "")
-    mark = table.unit(column) or known_unit(split_unit(str(first))[1] or "")
+    mark = table.unit(column) or table.cell_unit(column)
     scale = read_heading(*table.marked(column)).scale
     if mark and DIMENSION.get(mark) == "temperature":
         if given not in (None, mark):
@@ -167,6 +168,8 @@ def _unit(table: Table, column: str, given: str | None, notes: list[str]) -> tup
         if mark != "°C" and not given:
             notes.append(f"column '{column}' was converted from {mark}.")
         return mark, scale
+    if mark and _ELECTRICAL.fullmatch(mark):
+        raise table.column_fault(column, f"is in {mark}. Export what is marked '{mark}' as °C, K or °F.")
     if scale != 1:
         raise table.column_fault(column, "has a scale but no unit. Write it as in (0.1 °C).")
     if given:

@@ -7,31 +7,12 @@ from dataclasses import replace
 from tmf.readers import understood
 from tmf.readers.tables.cells import Cell, is_number
 from tmf.readers.tables.headings import matching, read_heading
-from tmf.readers.tables.quantities import Quantity, meaning
+from tmf.readers.tables.quantities import Quantity, meaning, phrases
 from tmf.readers.tables.table import Table
 
 _MOST_CHANNELS = 200
-_CHANNEL = Quantity(
-    "channel",
-    None,
-    [
-        f"{name} {suffix}"
-        for name in (
-            "channel",
-            "ch",
-            "probe",
-            "sensor",
-            "thermocouple",
-            "TC",
-            "tag",
-            "variable",
-            "signal",
-            "",
-        )
-        for suffix in ("", "name", "ID")
-        if name or suffix
-    ],
-)
+_CHANNELS = phrases("channel, ch, probe, sensor, thermocouple, TC, tag, variable, signal", "name ID")
+_CHANNEL = Quantity("channel", None, [*_CHANNELS, "name", "ID"])
 _READING = Quantity("temperature", "°C", ["T", "value", "reading", "measurement"])
 
 

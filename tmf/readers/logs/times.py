@@ -7,7 +7,6 @@ import numpy as np
 from tmf.arrays import Floats
 from tmf.errors import InputError
 from tmf.readers import understood
-from tmf.readers.tables.cells import split_unit
 from tmf.readers.tables.clock import DATE_ORDERS, DAY, Stamp, day_number, parse_stamp
 from tmf.readers.tables.headings import matching, read_heading
 from tmf.readers.tables.rows import RECEIVED
@@ -85,12 +84,7 @@ def row_times(
 
 def _counted_times(table: Table, column: str, unit: str | None, notes: list[str]) -> Floats:
     read = read_heading(*table.marked(column), "time")
-    mark = (
-        known_unit(column)
-        or table.unit(column)
-        or read.unit
-        or known_unit(split_unit(table.texts(column)[0])[1] or "")
-    )
+    mark = known_unit(column) or table.unit(column) or read.unit or table.cell_unit(column)
     is_marked = DIMENSION.get(mark or "") == "time"
     values = table.numbers(column, unit=mark) * read.scale
     evident, meaning = _evident_unit(values, mark if is_marked else None)

@@ -24,12 +24,9 @@ def read_cases(path: Path, options: TableOptions) -> tuple[list[dict[str, Settin
             f'is not a dotted key of the study. Rename it, name it as in columns = {{ "heating.time_s" = '
             f'"{heading}" }}, or set ignore = ["{heading}"]. A column of labels may be called title.',
         )
-    rows: list[dict[str, Setting]] = [
-        {"title": text} if "title" in read else {} for text in read.texts("title")
-    ]
     for key, values in read.settings.items():
-        for row, line, value in zip(rows, table.lines, values, strict=True):
-            if value is None:
-                raise InputError(f"{path}: line {line}: {key} has no value. Enter one, or delete the row.")
-            row[key] = value
-    return rows, read.notes
+        if None in values:
+            line = table.lines[values.index(None)]
+            raise InputError(f"{path}: line {line}: {key} has no value. Enter one, or delete the row.")
+    rows = zip(read.texts("title"), read.rows_of_settings(), strict=True)
+    return [{"title": title, **row} if "title" in read else row for title, row in rows], read.notes

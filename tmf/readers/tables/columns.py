@@ -5,10 +5,14 @@
     found = read_columns(source.file, source.options, [CYCLES, DEPTH])
     found.demand("depth_mm", found["depth_mm"] >= 0, "is negative. Give 0 where nothing was found.")
 
-A column that looks like one of them, or a row that looks like data, is used or refused (`leftovers.py`).
+A column is scaled by its key in the user's `columns`, or else by a heading that is just one of its names.
+A heading that contradicts the key is refused. So is an unused column that looks like a quantity, and a
+row that looks like data (`leftovers.py`).
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -21,9 +25,8 @@ from tmf.readers.tables import leftovers
 from tmf.readers.tables.cells import is_gap, is_number, split_unit
 from tmf.readers.tables.contents import Setting
 from tmf.readers.tables.headings import Heading, read_heading, simplified
-from tmf.readers.tables.quantities import Meaning, Quantity, meaning, stated_meaning
+from tmf.readers.tables.quantities import Meaning, Quantity, key_meaning, meaning, pointed_key, resembles
 from tmf.readers.tables.settings import key_of, read_setting
-from tmf.readers.tables.spellings import known_unit
 from tmf.readers.tables.table import Table, TableOptions, read_table
 from tmf.units import DIMENSION, convert
 
@@ -45,8 +48,7 @@ class Columns:
     """`found[name]` is a quantity's array, and `name in found` whether the table has it.
 
     `settings` has, by dotted key, each row's value in that key's unit, or None for an empty cell.
-    `notes` belong among the result's warnings. `unused` are the places of the columns that do not matter,
-    and `stated` the quantities whose columns the user named.
+    `notes` belong among the result's warnings. `unused` are the places of the columns that do not matter.
     """
 
     table: Table
@@ -54,7 +56,6 @@ class Columns:
     settings: Mapping[str, list[Setting | None]]
     notes: list[str]
     unused: Sequence[int] = ()
-    stated: Collection[str] = ()
 
     def __len__(self) -> int:
         return len(self.table.lines)
@@ -74,14 +75,27 @@ class Columns:
     def heading(self, name: str) -> str:
         return self.table.headings[self.columns[name].place]
 
-    def fault(self, row: int, name: str, problem: str) -> InputError:
-        """An error about the cell in a row (from 0). `problem` goes on from the cell's value."""
-        return self.table.fault(row, self.columns[name].place, problem)
+    def marked(self, name: str) -> Bools:
+        """Which cells bear the quantity's `marks`."""
+        marks = self.columns[name].quantity.marks
+        return np.array([bool(re.search(marks, text)) for text in self.texts(name)])
+
+    def rows_of_settings(self) -> list[dict[str, Setting]]:
+        """Each row's dotted keys, with those that the quantities `heating_s` and `cooling_s` stand for."""
+        columns = dict(self.settings)
+        for name in sorted({"heating_s", "cooling_s"} & {*self.columns}):
+            if (key := name.replace("_s", ".time_s")) in columns:
+                raise self.table.column_fault(self.heading(name), f"gives {key} a second time. Keep one.")
+            columns[key] = [None if np.isnan(time) else time for time in self[name].tolist()]
+        return [
+            {key: value for key, values in columns.items() if (value := values[row]) is not None}
+            for row in range(len(self))
+        ]
 
     def demand(self, name: str, good: Bools, problem: str) -> None:
-        """Refuse the first row that is not `good`."""
+        """Refuse the first row that is not `good`. `problem` goes on from its cell's value."""
         if name in self and not good.all():
-            raise self.fault(int(good.argmin()), name, problem)
+            raise self.table.fault(int(good.argmin()), self.columns[name].place, problem)
 
 
 def read_columns(
@@ -110,60 +124,75 @@ def take_columns(
     stated = dict(options.columns or {})
     keyed = _keyed(table, stated, quantities) if settings else {}
     places = stated_places(table, {key: name for key, name in stated.items() if key not in keyed}, quantities)
-    if len(taken := {*places.values(), *keyed.values()}) < len(places) + len(keyed):
+    if len(taken := {*(at for at, _ in places.values()), *keyed.values()}) < len(places) + len(keyed):
         raise InputError(f"{table.path}: `columns` names one column for two things. Give each its own.")
-    columns, displaced = {}, []
+    columns, displaced, unused = {}, [], [at for at in range(len(table.headings)) if at not in taken]
     for quantity in quantities:
-        named = [
-            place
-            for place in range(len(table.headings))
-            if place not in taken and meaning(quantity, *table.marked(place))
-        ]
+        named = [place for place in unused if meaning(quantity, *table.marked(place))]
         if quantity.name in places:
             displaced += named
-            named = [places[quantity.name]]
-        if named := _filled(table, named, quantity):
+            place, key = places[quantity.name]
+            columns[quantity.name] = read_column(table, place, quantity, key)
+        elif named:
             columns[quantity.name] = read_column(table, _only(table, named, quantity), quantity)
-            taken.add(named[0])
-    for quantity in quantities:
-        if quantity.required and quantity.name not in columns:
-            raise _missing(table, quantity, taken)
-    unused = [place for place in range(len(table.headings)) if place not in taken]
+            unused.remove(columns[quantity.name].place)
     lacking = [quantity for quantity in quantities if quantity.name not in columns]
-    for place in unused:
-        if place not in displaced:
-            leftovers.check_column(table, place, quantities, lacking)
+    for quantity in (quantity for quantity in lacking if quantity.required):
+        raise _missing(table, quantity, unused)
+    for place in (place for place in unused if place not in displaced):
+        leftovers.check_column(table, place, quantities, lacking)
     found = {key: read_setting(table, place, key) for key, place in keyed.items()}
     notes = account(table, columns.values(), unused, list(keyed.values()))
-    return Columns(table, columns, found, notes, unused, places.keys())
+    return Columns(table, columns, found, notes, unused)
 
 
-def read_column(table: Table, place: int, quantity: Quantity) -> Column:
-    """One column as the quantity, whatever it is called."""
+def read_column(table: Table, place: int, quantity: Quantity, key: str | None = None) -> Column:
+    """One column as the quantity, or as the multiple of it that `key` names."""
     if quantity.unit is None:
         return Column(place, quantity, Meaning(Heading("", "")), None)
-    found = stated_meaning(quantity, *table.marked(place))
-    if found.heading.doubt:
-        raise table.column_fault(place, found.heading.doubt)
+    found = _meaning(table, place, quantity, key)
+    (pattern, value), marks = quantity.worded, re.compile(quantity.marks)
+    worded = [bool(re.fullmatch(pattern, text, re.IGNORECASE)) for text in table.texts(place)]
+    bare = [marks.sub("", cell) if isinstance(cell, str) else cell for cell in table.columns[place]]
+    cells = [0.0 if is_word else cell for cell, is_word in zip(bare, worded, strict=True)]
+    table = replace(table, columns=[*table.columns[:place], cells, *table.columns[place + 1 :]])
     unit = _unit(table, place, quantity, found.heading)
+    factor = 1.0 if unit == "reversals" else found.factor  # "2Nf (reversals)" says the same thing twice
     values = table.numbers(place, quantity.gaps, unit) * found.heading.scale
-    values = (convert(values, unit, quantity.unit) if quantity.unit else values) * found.factor
-    return Column(place, quantity, replace(found, heading=replace(found.heading, unit=unit)), values)
+    values = (convert(values, unit, quantity.unit) if quantity.unit else values) * factor
+    found = Meaning(replace(found.heading, unit=unit), found.called, factor)
+    return Column(place, quantity, found, np.where(worded, value, values))
+
+
+def _meaning(table: Table, place: int, quantity: Quantity, key: str | None) -> Meaning:
+    """What `key` says of a column, or else its heading. A heading never outranks a key, but may refuse it."""
+    plain, pointed = meaning(quantity, *table.marked(place)), pointed_key(quantity, *table.marked(place))
+    said = (key_meaning(quantity, key) if key else plain) or Meaning(Heading("", ""))
+    read = plain.heading if plain else read_heading(*table.marked(place), quantity.dimension)
+    if read.doubt:
+        raise table.column_fault(place, read.doubt)
+    if pointed == "" and not plain:
+        raise table.column_fault(place, f"does not seem to hold {quantity.name}. If it does, head it so.")
+    headed = key_meaning(quantity, pointed) if pointed and read.unit != "reversals" else None
+    if headed and headed.factor != said.factor:
+        cure = f"Set {leftovers.offer(table, place, quantity)}, or correct the heading."
+        raise table.column_fault(place, f"is taken as {key or quantity.name}, but reads as {pointed}. {cure}")
+    return replace(said, heading=read)
 
 
 def account(
     table: Table, used: Iterable[Column], unused: Sequence[int], keyed: Sequence[int] = ()
 ) -> list[str]:
     """Refuse rows of data that were left out or may be misaligned, report the columns, and give the notes."""
-    uses, units = {}, {}
+    uses, units, measured = {}, {}, {}
     for column in used:
         read = column.meaning.heading
         scale = read.scale * column.meaning.factor
         uses[table.headings[column.place]] = understood.Use(column.quantity.name, read.unit or "", scale)
         if column.values is not None:
-            units[column.place] = read.unit or ""
+            units[column.place], measured[column.place] = read.unit or "", column.quantity
     leftovers.check_rows(table, units, keyed)
-    leftovers.check_surroundings(table, units, unused)
+    leftovers.check_surroundings(table, units, measured, unused)
     names = [table.headings[place] for place in unused]
     understood.describe(table.path, len(table.lines), dict.fromkeys(names, understood.IGNORED) | uses)
     # Only numbers could have mattered, so only they are worth a warning.
@@ -180,67 +209,63 @@ def _keyed(table: Table, stated: Mapping[str, str], quantities: Sequence[Quantit
         key = key_of(heading)
         if key and place not in named and not any(meaning(each, heading) for each in quantities):
             if key in keyed:
-                raise table.column_fault(
-                    place, f"gives {key} a second time. Keep one, or add it to `ignore`."
-                )
+                raise table.column_fault(place, f"gives {key} a second time. Keep one, or ignore it.")
             keyed[key] = place
     return dict(sorted(keyed.items(), key=lambda item: item[1]))
 
 
-def stated_places(table: Table, stated: Mapping[str, str], quantities: Sequence[Quantity]) -> dict[str, int]:
-    """The place of each quantity that the user has given a column, by any of its names."""
+def stated_places(
+    table: Table, stated: Mapping[str, str], quantities: Sequence[Quantity]
+) -> dict[str, tuple[int, str]]:
+    """The place and the key of each quantity that the user has given a column, by any of its names."""
     places = {}
     for key, heading in stated.items():
-        fitting = [each for each in quantities if each.name == key] or [
-            each for each in quantities if (found := meaning(each, key)) and found.factor == 1
-        ]
-        if len(fitting) != 1 or fitting[0].name in places:
-            hint = suggestion(key, [each.name for each in quantities if each.name not in places])
+        fitting = [each for each in quantities if each.name == key]
+        fitting = fitting or [each for each in quantities if key_meaning(each, key)]
+        if len(fitting) != 1:
+            known = [name for each in quantities for name in (each.name, *each.signs.values()) if name]
+            hint = suggestion(key, list(dict.fromkeys(known)))
             raise InputError(f"{table.path}: columns.{key}: is not a quantity of this table. {hint}")
-        places[fitting[0].name] = table.place(heading)
+        if (name := fitting[0].name) in places:
+            raise InputError(f"{table.path}: columns.{key}: gives {name} a second time. Keep one.")
+        places[name] = table.place(heading), key
     return places
 
 
-def _filled(table: Table, places: list[int], quantity: Quantity) -> list[int]:
-    """Of rival columns, those that hold anything. Of rival labels, the first will do."""
-    holding = [place for place in places if not all(map(is_gap, table.columns[place]))] or places[:1]
-    return holding[:1] if quantity.unit is None and not quantity.required else holding
-
-
 def _only(table: Table, places: list[int], quantity: Quantity) -> int:
-    if len(places) > 1:
-        first, second = (table.headings[place] for place in places[:2])
+    """Of rival columns, the one that holds anything. Of rival labels, the first will do."""
+    first, *others = [place for place in places if not all(map(is_gap, table.columns[place]))] or places[:1]
+    if others and (quantity.unit is not None or quantity.required):
         raise InputError(
-            f"{table.path}: it is ambiguous whether '{first}' or '{second}' is {quantity.name}. Say which, "
-            f'as in columns = {{ {quantity.name} = "{second}" }}, and there too what the other is, '
-            "if it matters."
+            f"{table.path}: it is ambiguous whether '{table.headings[first]}' or "
+            f"'{table.headings[others[0]]}' is {quantity.name}. Say which, as in "
+            f"{leftovers.offer(table, others[0], quantity)}, and there too what the other is, if it matters."
         )
-    return places[0]
+    return first
 
 
-def _missing(table: Table, quantity: Quantity, taken: set[int]) -> InputError:
-    free = [heading for place, heading in enumerate(table.headings) if place not in taken]
-    cure = (
-        f'Head one so, or name it as in columns = {{ {quantity.name} = "{free[0]}" }}.' if free else "Add it."
-    )
+def _missing(table: Table, quantity: Quantity, unused: list[int]) -> InputError:
+    """Only a column that resembles the quantity, and can be read as it, is offered."""
+    offers = []
+    for place in unused:
+        if (key := pointed_key(quantity, *table.marked(place))) or resembles(quantity, table.headings[place]):
+            with suppress(InputError):
+                read_column(table, place, quantity, key)
+                offers.append(leftovers.offer(table, place, quantity))
     return InputError(
-        f"{table.path}: has no column '{quantity.name}'. {cure} "
+        f"{table.path}: has no column '{quantity.name}'. Add it, or name it as in "
+        f"{', or '.join(offers) or leftovers.offer(table, None, quantity)}. "
         f"The headings are: {', '.join(table.headings)}."
     )
 
 
 def _unit(table: Table, place: int, quantity: Quantity, read: Heading) -> str:
     """The unit of a column's numbers: in its heading, after each of them, or else assumed."""
-    cells = [str(cell) for cell in table.columns[place] if not is_gap(cell)]
-    unit = read.unit
-    if unit is None and len(own := {known_unit(split_unit(cell)[1] or "") for cell in cells}) == 1:
-        (unit,) = own
-    if unit is None:
-        unit = quantity.assumed or _UNMARKED.get(quantity.dimension or "", None if cells else quantity.unit)
-    if not quantity.unit and not unit:
-        return ""
-    if quantity.unit and DIMENSION.get(unit or "") == quantity.dimension:
-        return unit or ""
+    cells = [cell for cell in table.columns[place] if not is_gap(cell) and cell != 0]
+    own = table.cell_unit(place) if all(split_unit(str(cell))[1] for cell in cells) else None
+    unit = read.unit or own or _UNMARKED.get(quantity.dimension or "", "" if cells else quantity.unit or "")
+    if DIMENSION.get(unit) == quantity.dimension and (quantity.unit or not unit):
+        return unit
     if not quantity.unit:
         raise table.column_fault(place, f"is marked {unit}, but {quantity.name} is a pure number.")
     known = ", ".join(each for each, dimension in DIMENSION.items() if dimension == quantity.dimension)

@@ -10,7 +10,7 @@ import numpy as np
 
 from tmf.arrays import Floats
 from tmf.errors import InputError, suggestion
-from tmf.readers.tables.cells import BOOLEANS, Cell, Row, decimal_marks, is_gap, number, split_unit
+from tmf.readers.tables.cells import BOOLEANS, Cell, Row, decimal_marks, is_gap, is_number, number, split_unit
 from tmf.readers.tables.headings import bracketed, matching, read_heading
 from tmf.readers.tables.spellings import known_unit
 
@@ -77,6 +77,16 @@ class Table:
     def texts(self, name: str | int) -> list[str]:
         return [str(cell) for cell in self.columns[self.place(name)]]
 
+    def labels(self, name: str | int) -> list[str]:
+        """Names that may stand in the first row of their group only. A workbook makes 7 into 7.0."""
+        last = ""
+        return [last := text.removesuffix(".0") or last for text in self.texts(name)]
+
+    def cell_unit(self, name: str | int) -> str | None:
+        """The known unit that follows the first of the column's numbers that is written as text."""
+        texts = (cell for cell in self.columns[self.place(name)] if isinstance(cell, str) and is_number(cell))
+        return known_unit(split_unit(next(texts, ""))[1] or "")
+
     def numbers(self, name: str | int, gaps: bool = False, unit: str | None = None) -> Floats:
         """The numbers as written, which may have `unit` or the heading's after them.
 
@@ -87,9 +97,9 @@ class Table:
         for row, cell in enumerate(self.columns[column]):
             value = self._number(cell, row, column, unit)
             if value is None and not is_gap(cell):
-                raise self.fault(
-                    row, column, "is not a number. Write the number alone, and any unit in the heading."
-                )
+                problem = "is not a number. Write the number alone, and any unit in the heading."
+                bound = "is only a bound. Enter the value that is to be assumed, or delete the row."
+                raise self.fault(row, column, bound if str(cell)[0] in "<>≤≥" else problem)
             if value is None or not abs(value) < _OVER_RANGE:
                 if not gaps:
                     raise self.fault(row, column, "gives no value. Enter a number, or delete the row.")
@@ -155,10 +165,6 @@ class Table:
         if point is None or comma is None or point == comma:
             return comma if point is None else point
         if len(self._proven_decimals[column]) != 1:
-            raise self.fault(
-                row,
-                column,
-                f'could be {point:g} or {comma:g}. Set decimal = "." or ",", '
-                "or write it with a fourth decimal or without its thousands mark.",
-            )
+            cure = 'Set decimal = "." or ",", or give it a fourth decimal or no thousands mark.'
+            raise self.fault(row, column, f"could be {point:g} or {comma:g}. {cure}")
         return point if "." in self._proven_decimals[column] else comma

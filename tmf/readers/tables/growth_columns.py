@@ -13,7 +13,8 @@ from tmf.errors import InputError
 from tmf.readers.tables.cells import is_gap, is_number
 from tmf.readers.tables.columns import Column, read_column, stated_places
 from tmf.readers.tables.headings import matching, read_heading
-from tmf.readers.tables.quantities import Quantity, is_harmless, meaning, words
+from tmf.readers.tables.leftovers import offer
+from tmf.readers.tables.quantities import COUNT_SIGNS, Quantity, is_harmless, meaning, pointed_key, words
 from tmf.readers.tables.spellings import FOREIGN
 from tmf.readers.tables.table import Table, TableOptions, read_table
 from tmf.units import DIMENSION
@@ -21,17 +22,13 @@ from tmf.units import DIMENSION
 _SPECIMEN = Quantity(
     "specimen", None, ["specimen ID", "specimen no", "sample", "test", "test no", "coupon", "panel", "ID"]
 )
-_CYCLES = Quantity(
-    "cycles",
-    "cycles",
-    ["N", "number of cycles", "cycle count", "total cycles", "load cycles", "elapsed cycles"],
-    {"2N": 0.5},
-    gaps=True,
-)
+_COUNTS = ("N", "number of cycles", "cycle count", "total cycles", "load cycles", "elapsed cycles")
+_CYCLES = Quantity("cycles", "cycles", _COUNTS, {"2N": 0.5}, COUNT_SIGNS, gaps=True)
 _NAMES = ("size", "depth", "l", "mean length", "average length", "a mean", "a avg")
 _WHOLE = ("total length", "full length", "overall length", "whole length", "tip to tip", "tip to tip length")
 _HALVES = {"a": 1, "c": 1, "half length": 1, "2a": 0.5, "2c": 0.5} | dict.fromkeys(_WHOLE, 0.5)
-_CENTRE_CRACK = Quantity("length_mm", "mm", _NAMES, _HALVES, gaps=True)
+_SIGNS = {"half": "length_mm", "2a|2c|tip tip|(total|full|overall|whole) length": "total_length_mm"}
+_CENTRE_CRACK = Quantity("length_mm", "mm", _NAMES, _HALVES, _SIGNS, gaps=True)
 _EDGE_CRACK = Quantity("length_mm", "mm", [*_NAMES, *_WHOLE], {"a": 1}, gaps=True)
 
 # These match the words of a heading. The first is for what is worked out from the readings, steps included.
@@ -60,17 +57,20 @@ def growth_columns(
         return is_named or bool(meaning(crack, heading) or meaning(_CYCLES, heading))
 
     table = read_table(path, options, is_wanted)
-    stated = stated_places(table, options.columns or {}, [crack, _CYCLES, _SPECIMEN])
+    named = stated_places(table, options.columns or {}, [crack, _CYCLES, _SPECIMEN])
+    stated, keys = {name: place for name, (place, _) in named.items()}, dict(named.values())
     free = [place for place in range(len(table.headings)) if place not in stated.values()]
     lengths = _lengths(table, crack, stated, free)
     free = [place for place in free if place not in lengths]
     label = _label(table, stated, free) if len(lengths) == 1 else []
     free = [place for place in free if place not in label and _has_numbers(table, place)]
     counts = [stated["cycles"]] if "cycles" in stated else _counts(table, free, specimens)
+    # A specimen's label may stand beside the symbol, as in "S2 2a (mm)".
+    keys = {place: pointed_key(crack, *table.marked(place)) or "" for place in lengths} | keys
     return (
         table,
-        [read_column(table, place, crack) for place in lengths],
-        [read_column(table, place, _CYCLES) for place in counts],
+        [read_column(table, place, crack, keys[place]) for place in lengths],
+        [read_column(table, place, _CYCLES, keys.get(place)) for place in counts],
         [read_column(table, place, _SPECIMEN) for place in label],
     )
 
@@ -110,11 +110,8 @@ def _lengths(table: Table, crack: Quantity, stated: Mapping[str, int], free: lis
         is_twice = {"2", "total", "whole", "full", "tip", "overall"} & {*words(table.headings[place])}
         is_twice = is_twice if crack is _CENTRE_CRACK and len(places) == 1 else set()
         if not is_plain and (is_twice or _says(_PART_OF_IT, table, place, "length")):
-            raise table.column_fault(
-                place,
-                "may be more or less than the length a. Head it a or 2a, or name the column that is a, as in "
-                f'columns = {{ length_mm = "{table.headings[place]}" }}.',
-            )
+            cure = f"Head it a or 2a, or say which it is, as in {offer(table, place, crack)}."
+            raise table.column_fault(place, f"may be more or less than the length a. {cure}")
     return places
 
 

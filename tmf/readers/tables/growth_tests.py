@@ -51,9 +51,7 @@ def read_growth_tests(
 def _paired(table: Table, lengths: list[Column], counts: list[Column], label: list[Column]) -> list[_Test]:
     every = np.arange(len(table.lines))
     if label and len(counts) == 1:
-        # A name may stand in the first row of its specimen only.
-        texts = [text.removesuffix(".0") for text in table.texts(label[0].place)]
-        owners = np.array(texts)[np.maximum.accumulate(every * np.array([bool(text) for text in texts]))]
+        owners = np.array(table.labels(label[0].place))
         return [
             _Test(name, lengths[0], counts[0], every[owners == name])
             for name in dict.fromkeys(owners.tolist())
@@ -98,22 +96,12 @@ def _curve(table: Table, test: _Test, longest: float) -> tuple[Floats, Floats]:
     length, cycles = test.length.values[test.rows] * MM, test.cycles.values[test.rows]
     given = np.isfinite(length + cycles)
     rows, length, cycles = test.rows[given], length[given], cycles[given]
+    longer, later = np.diff(length, prepend=0) > 0, np.diff(cycles, prepend=-1) > 0
+    inside = (length > 0) & (length < longest)
     checks = [
-        (
-            test.length,
-            (length > 0) & (length < longest),
-            f"must give an a between 0 and {longest / MM:g} mm.",
-        ),
-        (
-            test.length,
-            np.diff(length, prepend=0) > 0,
-            "is not above the length before it. Sort the rows, or name their specimens.",
-        ),
-        (
-            test.cycles,
-            np.diff(cycles, prepend=-1) > 0,
-            "is not above the count before it. Give total cycles, rising.",
-        ),
+        (test.length, inside, f"must give an a between 0 and {longest / MM:g} mm."),
+        (test.length, longer, "is not above the length before it. Sort the rows, or name their specimens."),
+        (test.cycles, later, "is not above the count before it. Give total cycles, rising."),
     ]
     for column, good, problem in checks:
         if not good.all():

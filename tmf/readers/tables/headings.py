@@ -82,10 +82,8 @@ def _read(text: str, dimension: str | None) -> Heading:
     if scales:
         scale = _scale(scales[0], bare, units, DIMENSION.get(unit or "", dimension))
         if not scale or len(scales) > 1:
-            scale, doubt = (
-                1.0,
-                ("has a scale that could multiply or divide. Put it before the unit, as in (10^-3 m)."),
-            )
+            scale = 1.0
+            doubt = "has a scale that could multiply or divide. Put it before the unit, as in (10^-3 m)."
     rest = _without(bare, [(mark.start, mark.stop) for mark in units])
     name = _trimmed(rest)
     return Heading(name, _trimmed(rest[: units[0].start]) or name if units else name, unit, scale, doubt)

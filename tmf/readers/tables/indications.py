@@ -10,7 +10,7 @@ from tmf.arrays import Floats, Ints
 from tmf.errors import InputError
 from tmf.fracture.flaws import Flaws
 from tmf.readers.tables.columns import Columns, read_columns
-from tmf.readers.tables.quantities import Quantity
+from tmf.readers.tables.quantities import Quantity, amplitude_signs, words
 from tmf.readers.tables.table import TableOptions
 from tmf.units import MM
 
@@ -40,6 +40,7 @@ _QUANTITIES = (
             *("through-wall extent", "through-wall size", "through-thickness height", "total depth"),
         ],
         {"a": 1, "2a": 1, "half depth": 2, "half height": 2},
+        {"half": "half_depth_mm"},
         resembles=["deep", "d", "Tiefe", "Höhe", "profondeur", "hauteur", "깊이", "높이"],
         unlike=_OTHER_LENGTHS,
         gaps=True,
@@ -49,6 +50,7 @@ _QUANTITIES = (
         "mm",
         ["l", "surface length"],
         {"2c": 1, "total length": 1, "full length": 1, "overall length": 1, "c": 2, "half length": 2},
+        {"2 ?c": "length_mm", "half|c": "half_length_mm", "total|full|overall": "length_mm"},
         resembles=["long", "width", "Länge", "longueur", "길이"],
         gaps=True,
     ),
@@ -74,6 +76,7 @@ _QUANTITIES = (
         "MPa",
         ["cyclic stress range", "fatigue stress range", "ΔS"],
         {"stress amplitude": 2, "σa": 2},
+        amplitude_signs("stress_amplitude_MPa", "stress_range_MPa") | {"stress a": "stress_amplitude_MPa"},
         resembles=["alternating", "Spannung", "응력"],
         unlike=["peak amplitude", "maximum amplitude", "peak echo", "maximum echo"],
         gaps=True,
@@ -148,14 +151,21 @@ def _whole_depth(read: Columns, halves: Ints) -> Floats:
     depth = read["depth_mm"]
     if "depth_mm" not in read:
         return depth
-    column = read.columns["depth_mm"]
-    if column.meaning.called == "a":
+    said, heading = read.columns["depth_mm"].meaning, read.heading("depth_mm")
+    if said.called == "a":
         return depth * halves
-    if column.meaning.called == "2a" and "depth_mm" not in read.stated:
+    if not said.called and "a" in words(said.heading.name):
+        read.demand(
+            "depth_mm",
+            (halves == 1) | np.isnan(depth),
+            "is taken as the depth of an embedded flaw, but its heading says a, which is half of that. Set "
+            f'columns = {{ a_mm = "{heading}" }}, or correct the heading.',
+        )
+    if said.called == "2a":
         read.demand(
             "depth_mm",
             (halves == 2) | np.isnan(depth),
             "is 2a of a surface flaw, which could be its depth or twice that. If it is the depth, set "
-            f'columns = {{ depth_mm = "{read.heading("depth_mm")}" }}. If not, halve it and head it a.',
+            f'columns = {{ depth_mm = "{heading}" }}. If not, halve it and head it a.',
         )
     return depth

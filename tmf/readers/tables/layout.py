@@ -3,12 +3,12 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from pathlib import Path
 
 from tmf.errors import InputError
 from tmf.readers.tables.cells import Cell, Row, is_gap, is_number, is_value
-from tmf.readers.tables.headings import looks_like_unit
+from tmf.readers.tables.headings import looks_like_unit, simplified
 from tmf.readers.tables.rows import MAX_COLUMNS
 from tmf.readers.tables.spellings import known_unit
 from tmf.units import DIMENSION
@@ -39,23 +39,27 @@ class Layout:
     left_out: list[Row] = field(default_factory=list)
 
 
-def find_layout(rows: list[Row], path: Path, is_wanted: Callable[[str], bool]) -> Layout:
+def find_layout(rows: list[Row], path: Path, is_wanted: Callable[[str], bool], is_log: bool) -> Layout:
     """The table in `rows`. `is_wanted` tells a heading that is looked for."""
     if not rows:
         raise InputError(f"{path}: has only empty cells. Save or export it again.")
     if max(len(row.cells) for row in rows) > MAX_COLUMNS:
         raise InputError(f"{path}: has over {MAX_COLUMNS} columns, the limit. Keep those that are needed.")
-    top = _heading_row(rows[:_SEARCHED_ROWS], is_wanted)
+    top = _heading_row(rows[:_SEARCHED_ROWS], is_wanted, is_log)
     if top is None:
         raise InputError(f"{path}: line {rows[0].line}: the data have no headings. Add a row of them above.")
+    top -= top > 0 and _is_continued(rows[top - 1], rows[top], is_wanted)
     header, below = rows[top], rows[top + 1 :]
+    repeated = [header.cells]
+    if below and _is_continued(header, below[0], is_wanted) and not _is_unit_row(below[0], header):
+        repeated.append(below[0].cells)
+        header = Row(header.line, [*_joined(header, below.pop(0))])
     headings = [" ".join(str(cell).split()) for cell in header.cells]
     headings[0] = headings[0].removeprefix("#").strip() or headings[0]
-    repeated, units = [header.cells], [""] * len(headings)
+    units = [""] * len(headings)
     if below and _is_unit_row(below[0], header):
-        repeated.append(below[0].cells)
-        units = [str(cell) for cell in below[0].cells]
-        below = below[1:]
+        repeated.append(below.pop(0).cells)
+        units = [str(cell) for cell in repeated[-1]]
         if below and all(_PROCESSING.fullmatch(str(cell)) for cell in below[0].cells):
             repeated.append(below[0].cells)
     data, left_out = _data_rows([row for row in below if row.cells not in repeated], _filled(header))
@@ -92,6 +96,17 @@ def _is_unit_row(row: Row, above: Row) -> bool:
     return degrees or 2 * sum(map(looks_like_unit, texts)) > half
 
 
+def _joined(upper: Row, lower: Row) -> list[str]:
+    return [f"{a} {b}".strip() for a, b in zip_longest(upper.cells, lower.cells, fillvalue="")]
+
+
+def _is_continued(upper: Row, lower: Row, is_wanted: Callable[[str], bool]) -> bool:
+    """Whether headings run over two rows: more of them are wanted when read so than in either row."""
+    forms = (_joined(upper, lower), upper.cells, lower.cells)
+    both, *alone = (sum(is_wanted(str(cell)) for cell in cells if cell) for cells in forms)
+    return both > max(alone) and _filled(upper) > 1 and not (_has_values(upper) or _has_values(lower))
+
+
 def _numbered_headings(rows: list[Row], place: int) -> bool:
     """Whether a row such as `Time, 101, 102` stands above the data."""
     row, first = rows[place], _first(rows[place])
@@ -100,7 +115,7 @@ def _numbered_headings(rows: list[Row], place: int) -> bool:
     return all(re.fullmatch(r"\d+", str(cell)) for cell in row.cells if is_value(cell))
 
 
-def _heading_row(rows: list[Row], is_wanted: Callable[[str], bool]) -> int | None:
+def _heading_row(rows: list[Row], is_wanted: Callable[[str], bool], is_log: bool) -> int | None:
     """Runs of wordy rows alternate with runs of values. The best run of words has most wanted headings,
     spans its values, and has the most of them; within it the lowest row that is not units."""
     wordy = [not _has_values(row) or _numbered_headings(rows, place) for place, row in enumerate(rows)]
@@ -114,15 +129,21 @@ def _heading_row(rows: list[Row], is_wanted: Callable[[str], bool]) -> int | Non
         body = rows[stop:end]
         span = sorted(map(_filled, body))[len(body) // 2] if body else widest
         values = sum(is_value(cell) for row in body for cell in row.cells) if widest > 1 else bool(body)
+        # A logger lists its channels' settings in a block of their own, and a title opens the readings.
+        titles = (at for at in range(start, stop - 1) if _filled(rows[at]) == 1 < _filled(rows[at + 1]))
+        start = max(titles, default=start) if is_log and body else start
         for place in range(max(start, stop - 50) if body else start, min(stop, len(rows))):
             row, texts = rows[place], [str(cell) for cell in rows[place].cells]
             spans = _filled(row) >= min(span, max(2, span - 1))
             keys = all(_DOTTED_KEY.fullmatch(text) for text in texts if text)
+            is_units = place > start and _is_unit_row(row, rows[place - 1])
+            is_second = is_units and _filled(rows[place - 1]) >= _filled(row) > 2
+            wanted = {simplified(text) for text in texts if text and not is_second and is_wanted(text)}
             rank = (
                 bool(body) or all(wordy),
-                sum(map(is_wanted, {*texts} - {""})) if spans or _filled(row) > 1 else 0,
+                len(wanted) if spans or _filled(row) > 1 else 0,
                 spans,
-                not (place > start and _is_unit_row(row, rows[place - 1])),
+                not is_units,
                 not _has_values(row) or place == start,
                 values,
                 keys,

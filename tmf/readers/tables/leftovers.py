@@ -15,7 +15,7 @@ from tmf.readers.tables.alignment import above_headings
 from tmf.readers.tables.cells import Cell, Row, is_gap, is_number, is_value, number
 from tmf.readers.tables.headings import read_heading
 from tmf.readers.tables.layout import SUMMARY
-from tmf.readers.tables.quantities import Quantity, is_harmless, is_unlike, resembles, words
+from tmf.readers.tables.quantities import Quantity, is_harmless, is_unlike, pointed_key, resembles
 from tmf.readers.tables.spellings import FOREIGN, known_unit
 from tmf.readers.tables.table import Table
 from tmf.units import DIMENSION
@@ -34,6 +34,14 @@ _STATISTICS: dict[str, list[Callable[[Floats], float]]] = {
 }
 
 
+def offer(table: Table, place: int | None, quantity: Quantity) -> str:
+    """The `columns` that reads a column as the quantity: each choice, where the heading points to none."""
+    pointed = None if place is None else pointed_key(quantity, *table.marked(place))
+    keys = [pointed] if pointed else dict.fromkeys(filter(None, [quantity.name, *quantity.signs.values()]))
+    heading = "its heading" if place is None else table.headings[place].replace('"', '\\"')
+    return "columns = " + " or ".join(f'{{ {key} = "{heading}" }}' for key in keys)
+
+
 def check_column(
     table: Table, place: int, quantities: Sequence[Quantity], lacking: Sequence[Quantity]
 ) -> None:
@@ -44,12 +52,10 @@ def check_column(
     if not any(re.search(r"\d", str(cell)) for cell in cells):
         return
     read = read_heading(heading, below)
-    unit = read.unit or _unit_of_cells(cells)
+    unit = read.unit or table.cell_unit(place)
     same = [each for each in numeric if each.dimension == DIMENSION.get(unit or "", "")]
     # A peak amplitude is an echo's, unless it is in MPa.
-    if any(is_unlike(each, heading) for each in numeric) and not any(
-        each.dimension == "stress" for each in same
-    ):
+    if any(is_unlike(each, heading) for each in numeric) and all(each.dimension != "stress" for each in same):
         return
     numbers = any(is_number(cell) or _MEASURE.match(str(cell)) for cell in cells)
     is_known = unit in DIMENSION or bool(FOREIGN.fullmatch(unit or ""))
@@ -63,20 +69,15 @@ def check_column(
     suspects = [each for each in same if each in suspects or each in lacking] or suspects
     # Of the units, only h has a second meaning: a place round a pipe, by the clock.
     is_open = numbers and (not is_known or unit == "h") and not (suspects or harmless or _counts_rows(cells))
+    otherwise = f'If it does not matter, set ignore = ["{heading}"].'
     if is_open and (names := ", ".join(each.name for each in lacking if each in numeric)):
-        raise table.column_fault(
-            place,
-            f"holds numbers that could matter. If it is one of {names}, name it in `columns`. "
-            f'If not, set ignore = ["{heading}"].',
-        )
+        cure = f"If it is one of {names}, name it in `columns`. {otherwise}"
+        raise table.column_fault(place, f"holds numbers that could matter. {cure}")
     if suspects:
         suspects.sort(key=lambda each: -SequenceMatcher(None, each.name.lower(), heading.lower()).ratio())
         names = " or ".join(each.name for each in suspects)
-        raise table.column_fault(
-            place,
-            f"looks like {names}, but is not plainly that. If it is, set columns = {{ {suspects[0].name} = "
-            f'"{heading}" }}. If it does not matter, set ignore = ["{heading}"].',
-        )
+        cure = f"If it is, set {offer(table, place, suspects[0])}. {otherwise}"
+        raise table.column_fault(place, f"looks like {names}, but is not plainly that. {cure}")
 
 
 def check_rows(table: Table, units: Mapping[int, str], keyed: Sequence[int]) -> None:
@@ -106,8 +107,10 @@ def check_rows(table: Table, units: Mapping[int, str], keyed: Sequence[int]) -> 
         )
 
 
-def check_surroundings(table: Table, units: Mapping[int, str], unused: Sequence[int]) -> None:
-    """Refuse a unit, scale or half that is stated outside the headings, and that they do not share."""
+def check_surroundings(
+    table: Table, units: Mapping[int, str], quantities: Mapping[int, Quantity], unused: Sequence[int]
+) -> None:
+    """Refuse a unit, scale or multiple that is stated outside the headings, and that they do not share."""
     for place in unused:
         stated = [known_unit(str(cell)) for cell in table.columns[place] if not is_gap(cell)]
         if all(stated) and "unit" in table.headings[place].lower() and (odd := _odd(stated, units)):
@@ -121,18 +124,16 @@ def check_surroundings(table: Table, units: Mapping[int, str], unused: Sequence[
             reads = [read_heading(cell, "", DIMENSION.get(unit)) for unit in set(units.values())]
             if _odd([read.unit for read in reads], units):
                 raise _unheeded(table, row, cell)
-    over = table.above[-1:] if table.above and table.above[-1].line == table.heading_line - 1 else []
-    for row in over:
-        for place, cell in enumerate(row.cells):
-            used = place in units and (place or sum(each != "" for each in row.cells) > 1)
-            if used and isinstance(cell, str) and not any(map(is_value, row.cells)):
-                dimension = DIMENSION.get(units[place])
-                upper, own = (
-                    read_heading(f"({cell})", "", dimension),
-                    read_heading(*table.marked(place), dimension),
-                )
-                halved = "half" in words(cell) and "half" not in words(own.name)
-                if halved or upper.scale not in (1, own.scale) or _odd([upper.unit], {0: units[place]}):
+    over = [row for row in table.above[-1:] if row.line == table.heading_line - 1]
+    for row in (row for row in over if not any(map(is_value, row.cells))):
+        for place, quantity in quantities.items():
+            if cell := str(row.cells[place]) * bool(place or any(row.cells[1:])):
+                heading, below = table.marked(place)
+                upper = read_heading(f"({cell})", "", quantity.dimension)
+                is_scaled = upper.scale not in (1, read_heading(heading, below, quantity.dimension).scale)
+                own = pointed_key(quantity, heading, below) or quantity.name
+                is_other = pointed_key(quantity, f"{cell} {heading}", below) not in (None, own)
+                if is_scaled or is_other or _odd([upper.unit], {0: units[place]}):
                     raise _unheeded(table, row, cell)
 
 
@@ -149,10 +150,6 @@ def _odd(found: Sequence[str | None], units: Mapping[int, str]) -> str | None:
         if any(unit != own and DIMENSION.get(unit or "", "") == DIMENSION.get(own) for own in units.values()):
             return unit
     return None
-
-
-def _unit_of_cells(cells: Sequence[Cell]) -> str | None:
-    return next(filter(None, (read_heading(str(cell)).unit for cell in cells[:20] if is_number(cell))), None)
 
 
 def _counts_rows(cells: Sequence[Cell]) -> bool:
@@ -190,8 +187,8 @@ def _is_summary(table: Table, row: Row, units: Mapping[int, str]) -> bool:
     for place, unit in units.items():
         text = str(row.cells[place]) if place < len(row.cells) else ""
         stated = [value for mark in ".," if (value := number(text, mark)) is not None]
-        values = table.numbers(place, True, unit)
-        if stated and (values := values[np.isfinite(values)]).size:
+        values = table.numbers(place, True, unit) if stated else np.empty(0)
+        if (values := values[np.isfinite(values)]).size:
             known = [statistic(values) for statistic in statistics]
             digit = 10.0 ** -len(re.sub(r"^[^.,]*.?", "", text))
             if not np.isclose(np.array(stated)[:, None], known, rtol=1e-6, atol=0.51 * digit).any():

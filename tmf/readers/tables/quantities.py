@@ -4,43 +4,20 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import lru_cache
 
-from tmf.readers.tables.headings import Heading, read_heading
+from tmf.readers.tables.headings import Heading, looks_like_unit, read_heading
 from tmf.readers.tables.spellings import known_unit
 from tmf.units import DIMENSION
 
 _FILLERS = {"the", "of", "to", "at", "from", "for", "measured", "value", "values", "reported", "applied"}
 _FILLERS |= {"flaw", "defect", "crack", "indication", "ind"}
-_SHORT_FOR = {
-    "max": "maximum",
-    "min": "minimum",
-    "len": "length",
-    "lgth": "length",
-    "dist": "distance",
-    "pos": "position",
-    "loc": "position",
-    "location": "position",
-    "temp": "temperature",
-    "amp": "amplitude",
-    "ampl": "amplitude",
-    "ht": "height",
-    "hgt": "height",
-    "no": "number",
-    "nr": "number",
-    "num": "number",
-    "semi": "half",
-    "center": "centre",
-    "thru": "through",
-    "σ": "stress",
-    "sigma": "stress",
-    "ε": "strain",
-    "eps": "strain",
-    "epsilon": "strain",
-    "δ": "range",
-    "delta": "range",
-}
+_SHORT = {"maximum": "max", "minimum": "min", "length": "len lgth", "distance": "dist", "height": "ht hgt"}
+_SHORT |= {"position": "pos loc location", "temperature": "temp", "number": "no nr num", "centre": "center"}
+_SHORT |= {"amplitude": "amp ampl", "range": "δ delta", "half": "semi", "through": "thru"}
+_SHORT |= {"stress": "σ sigma", "strain": "ε eps epsilon"}
+_SHORT_FOR = {short: word for word, shorts in _SHORT.items() for short in shorts.split()}
 # Words for the bookkeeping and the instrument's settings of a test or an inspection. One of the first kind
 # makes a heading harmless. Those of the second do only among themselves: not in "weld residual".
 _BOOKKEEPING = (
@@ -56,6 +33,19 @@ _HARMLESS = re.compile(
     "|component|part|unit|zone|amplitude|leg|skip|pass|count)s?"
 )
 
+COUNT_SIGNS = {r"2 ?(x )?n(?!d)\w*|reversals?|half": "reversals", "cycles": "cycles"}
+
+
+def phrases(names: str, endings: str) -> list[str]:
+    """Each of the names, parted by commas, alone and with each of the endings."""
+    return [f"{name} {end}".strip() for name in names.split(", ") for end in ("", *endings.split())]
+
+
+def amplitude_signs(amplitude: str, whole: str) -> dict[str, str]:
+    """The `signs` of a stress or a strain, given the keys of its amplitude and its range."""
+    ranges = "range|peak peak|pk pk|p ?p|double|2 (strain|stress)"
+    return {"half|0 5": amplitude, ranges: whole, "amplitude": amplitude}
+
 
 @dataclass(frozen=True, eq=False)
 class Quantity:
@@ -65,22 +55,27 @@ class Quantity:
     unit       The unit to return it in: a key of `units.DIMENSION`, "" for a pure number, None for words.
     names      Other names. Case, order of words, punctuation and words such as "of" or "crack" do not count.
     multiples  Names of a definite multiple, with the factor that gives this quantity: {"half length": 2}.
+    signs      Patterns of words, each with the key of `columns` that it points to, or "" for something else.
+               The first that fits counts. They choose the key that an error offers, or refuse a wrong one.
     resembles  Words that make a column look like this one, beyond those of its names.
     unlike     Names that share its words or its dimension, and plainly mean something else.
     required   Whether the table must have it.
     gaps       Whether cells may be empty, which gives NaN.
-    assumed    The unit where none is written. Without it that is refused, except for counts and ratios.
+    worded     A pattern of cells that give a number in words, and that number in `unit`.
+    marks      A pattern that may stand beside a cell's number. The reader says what it means.
     """
 
     name: str
     unit: str | None
     names: Sequence[str] = ()
     multiples: Mapping[str, float] = field(default_factory=dict)
+    signs: Mapping[str, str] = field(default_factory=lambda: {"half": ""})
     resembles: Sequence[str] = ()
     unlike: Sequence[str] = ()
     required: bool = True
     gaps: bool = False
-    assumed: str | None = None
+    worded: tuple[str, float] = ("(?!)", 0.0)
+    marks: str = ""
 
     @property
     def dimension(self) -> str | None:
@@ -106,21 +101,22 @@ def meaning(quantity: Quantity, heading: str, below: str = "") -> Meaning | None
         spoken = _spoken(read)
         called = found.get(" ".join(sorted(spoken)), found.get("".join(spoken)))
         if called is not None:
-            return _multiple(quantity, read, called)
+            return Meaning(read, called, quantity.multiples.get(called, 1.0))
     return None
 
 
-def stated_meaning(quantity: Quantity, heading: str, below: str = "") -> Meaning:
-    """The same for a column that the user has named as the quantity, whatever its heading."""
-    if found := meaning(quantity, heading, below):
-        return found
-    read = read_heading(heading, below, quantity.dimension)
-    within = [name for name in quantity.multiples if set(words(name)) <= set(words(read.name))]
-    found = _multiple(quantity, read, max(within, key=len, default=""))
-    if found.factor == 1 and "half" in words(read.name) and not found.called:
-        doubt = f"is half of something, and it is not clear of what. Head it {quantity.name}, and give that."
-        return Meaning(replace(read, doubt=doubt))
-    return found
+def key_meaning(quantity: Quantity, key: str) -> Meaning | None:
+    """What a key of the user's `columns` says of a column: that it is the quantity, or a multiple of it."""
+    found = Meaning(Heading(key, key)) if key == quantity.name else meaning(quantity, key)
+    return Meaning(found.heading, key, 0.5) if found and found.heading.unit == "reversals" else found
+
+
+def pointed_key(quantity: Quantity, heading: str, below: str = "") -> str | None:
+    """The key of `columns` that the heading's words point to, "" for something else, or None."""
+    plain = meaning(quantity, heading, below)
+    spoken = " ".join(_spoken(next(_readings(heading, below, quantity.dimension))))
+    keys = (key for sign, key in quantity.signs.items() if re.search(rf"\b(?:{sign})\b", spoken))
+    return next(keys, plain.called if plain and plain.factor != 1 else None)
 
 
 @lru_cache(maxsize=8192)
@@ -163,7 +159,10 @@ def words(text: str) -> list[str]:
     """The words of a name, in lower case, without accents, and with common abbreviations written out."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).casefold().replace("\u2206", "δ")
     text = "".join(each for each in unicodedata.normalize("NFD", text) if not unicodedata.combining(each))
-    text = re.sub(r"(?<![\w.])2\s*[*×·x]?\s*(?=[acn]f?(?![a-z]))", "2", unicodedata.normalize("NFC", text))
+    text = re.sub(
+        r"(^2|(?<![\w.])2\s*[*×·x])\s*(?=[acn]f?(?![a-z]))", "2", unicodedata.normalize("NFC", text)
+    )
+    text = re.sub(r"half[\s_-]?life|(?<![a-z])nf?\s?/\s?2|0[.,]5\s?nf", " midlife ", text)  # halves nothing
     text = re.sub(r"/\s?2(?!\w)|1[/\u2044]2", " half ", text)
     found = re.findall(r"[σεδ]|(?<![^\W_])2[acn]f?(?![^\W_])|[^\W\d_σεδ]+|\d+", text)
     return [_SHORT_FOR.get(word, word) for word in found]
@@ -178,11 +177,7 @@ def _spoken(read: Heading) -> list[str]:
 
 @lru_cache(maxsize=2048)
 def _phrase(quantity: Quantity, name: str) -> list[str]:
-    return _spoken(read_heading(name, "", "count")) if quantity.dimension == "count" else _bare(name)
-
-
-def _bare(name: str) -> list[str]:
-    return _spoken(Heading(name, name))
+    return _spoken(read_heading(name, "", "count") if quantity.dimension == "count" else Heading(name, name))
 
 
 def _names(quantity: Quantity) -> list[str]:
@@ -195,34 +190,27 @@ def _names(quantity: Quantity) -> list[str]:
 @lru_cache(maxsize=256)
 def _vocabulary(quantity: Quantity) -> dict[str, str]:
     """Each way to name it, as sorted words and as one word, with the multiple that this is."""
-    # The unit "reversals" halves a count by itself, and is read as "cycles" here.
-    multiples = [name for name in quantity.multiples if "reversal" not in name.lower()]
-    phrases = [(_phrase(quantity, name), name * (name in multiples)) for name in _names(quantity)]
+    known = [(_phrase(quantity, name), name * (name in quantity.multiples)) for name in _names(quantity)]
     if quantity.dimension == "count":
-        phrases += [([*phrase, "cycles"], called) for phrase, called in phrases if "cycles" not in phrase]
+        known += [([*phrase, "cycles"], called) for phrase, called in known if "cycles" not in phrase]
     # A name may have its symbol beside it, as in "crack length 2a", unless the two disagree.
     pairs = [
         (phrase + symbol, other or called)
-        for phrase, called in phrases
-        for symbol, other in phrases
+        for phrase, called in known
+        for symbol, other in known
         if len(symbol) == 1 and len(symbol[0]) <= 3 and symbol != phrase
         if not (called and other) or quantity.multiples[called] == quantity.multiples[other]
     ]
     found = {" ".join(sorted(phrase)): called for phrase, called in pairs}
-    return found | {
-        key: called for phrase, called in phrases for key in ("".join(phrase), " ".join(sorted(phrase)))
-    }
+    return found | {key: called for each, called in known for key in ("".join(each), " ".join(sorted(each)))}
 
 
 def _readings(heading: str, below: str, dimension: str | None) -> Iterator[Heading]:
-    """The heading as it is, and cut before a unit that is run into its last word, as in `DEPTHMM`."""
+    """The heading with its second line, as it is, and cut before a unit run into it, as in `DEPTHMM`."""
+    if below and not looks_like_unit(below):
+        yield read_heading(f"{heading} {below}", "", dimension)
     yield read_heading(heading, below, dimension)
     if dimension and heading[-1:].isalnum():
         for cut in range(max(3, len(heading) - 6), len(heading)):
             if known_unit(heading[cut:]) and heading[cut:] != "s":
                 yield read_heading(f"{heading[:cut]} ({heading[cut:]})", below, dimension)
-
-
-def _multiple(quantity: Quantity, read: Heading, called: str) -> Meaning:
-    # "2Nf (reversals)" says the same thing twice.
-    return Meaning(read, called, 1.0 if read.unit == "reversals" else quantity.multiples.get(called, 1.0))

@@ -20,7 +20,8 @@ def _either(spellings: str) -> str:
 
 
 def _degrees(letter: str, name: str) -> str:
-    return rf"(?:°|deg(?:ree)?s?\.?|grad)[\s_]?(?:{name}|{letter}) o{letter} {name} {letter}"
+    signs = r"(?:o|(?<!\w)[*^\ufffd])"  # what is left of ° on a small display, or in the wrong code page
+    return rf"(?:°|deg(?:ree)?s?\.?|grad)[\s_]?(?:{name}|{letter}) {signs}{letter} {name} {letter}"
 
 
 def _per(force: str, length: str) -> str:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 from tmf.errors import InputError, suggestion
@@ -41,7 +40,7 @@ def read_table(
     `expect` names headings that may be in it, or tells them. A log may lose a few broken rows.
     """
     options = options or TableOptions()
-    is_wanted = expect if callable(expect) else partial(_is_among, expect)
+    is_wanted = expect if callable(expect) else lambda text: any(matching(each, [text]) for each in expect)
     data = read_bytes(path)
     if data.startswith(b"PK\x03\x04"):
         layout = _from_workbook(data, path, options, is_wanted, is_log)
@@ -57,7 +56,7 @@ def read_table(
         layout = without_broken_rows(layout, path, None) if is_log else layout
         return _table(path, layout, notes, options, declared_decimal=decimal)
     rows, separator = text_rows(text, path)
-    layout = find_layout(rows, path, is_wanted)
+    layout = find_layout(rows, path, is_wanted, is_log)
     if is_log:
         layout = without_broken_rows(layout, path, None if text.endswith("\n") else rows[-1].line)
     else:
@@ -68,10 +67,6 @@ def read_table(
     return _table(path, layout, notes, options, usual_decimal="." if plain else None)
 
 
-def _is_among(names: Sequence[str], heading: str) -> bool:
-    return any(matching(name, [heading]) for name in names)
-
-
 def _from_workbook(
     data: bytes, path: Path, options: TableOptions, is_wanted: Callable[[str], bool], is_log: bool
 ) -> Layout:
@@ -80,7 +75,7 @@ def _from_workbook(
     sheets = workbook_sheets(data, path, options.sheet)
     for name, rows in sheets.items():
         try:
-            layouts[name] = find_layout(rows, path, is_wanted)
+            layouts[name] = find_layout(rows, path, is_wanted, is_log)
         except InputError as fault:
             faults.append(fault)
     if not layouts:
@@ -138,9 +133,8 @@ def _table(
 
     # A row may stop before columns of remarks. If it stops before numbers, any cell could be the missing one.
     shortest = min(len(cells) for _, cells in layout.rows)
-    needed = 1 + max(
-        (at for at in range(shortest, width) if _is_for_numbers(columns[at], headings[at])), default=-1
-    )
+    numeric = (at for at in range(shortest, width) if _is_for_numbers(columns[at], headings[at]))
+    needed = 1 + max(numeric, default=-1)
 
     uses = {headings[at]: understood.IGNORED if at in ignored else understood.AS_WRITTEN for at in written}
     understood.describe(path, len(layout.rows), uses)
