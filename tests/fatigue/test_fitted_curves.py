@@ -52,6 +52,25 @@ def test_lives_that_reject_the_elastic_line_give_all_four_constants():
     assert (fit.elastic_line, found) == ("lives", pytest.approx((900, -0.09, 0.5, -0.6), rel=1e-3))
 
 
+@pytest.mark.parametrize(
+    "cycles", [[9000, 4300, 1600, 650, 300], [9000, 4300, 1600, 650], [8000, 5200, 1300, 800, 280]]
+)
+def test_a_few_hot_tests_lower_a_cold_elastic_line(cycles):
+    """The last set is the first, scattered by up to 25 %. The curve must miss by no more than that."""
+    bars = bars_of(np.array([0.15, 0.2, 0.3, 0.5, 0.75])[: len(cycles)] / 100, np.array(cycles, float))
+    fit = fit_curve(bars, LIBRARY_304)
+    assert (fit.elastic_line, fit.curve.b, fit.at_bound) == ("lives", LIBRARY_304.b, False)
+    assert np.sqrt(np.mean(bars.misses(fit.curve) ** 2)) < np.log(1.25)
+
+
+def test_five_tests_return_the_level_of_their_elastic_line():
+    truth = replace(LIBRARY_304, strength=700, ductility=0.4, c=-0.65)
+    fit = fit_curve(bars_of(truth.amplitude(LIVES[:5]), LIVES[:5]), LIBRARY_304)
+    assert (fit.curve.strength, fit.curve.ductility, fit.curve.c) == pytest.approx(
+        (700, 0.4, -0.65), rel=1e-3
+    )
+
+
 def test_without_an_elastic_line_the_fit_is_the_regression_of_ln_life_on_ln_strain():
     amplitude, cycles = np.array(LOGGED[:5]).T / [[100], [1]]
     fit = fit_curve(bars_of(amplitude, cycles), replace(LIBRARY_304, strength=1e-9))

@@ -4,7 +4,8 @@ The amplitude is what a test sets and the life is what scatters, so ln N is take
 and the constants are those of largest likelihood. A run-out counts as a life of at least its cycles.
 
 Total strains alone seldom tell the elastic line from the plastic one. So the elastic line comes from the
-tests' stresses, or else is kept as given unless the tests reject it.
+tests' stresses, or else is kept as given unless the tests reject it: by their likelihood, or by needing a
+plastic line that no metal has, as hot tests do beside a cold elastic line. Few tests move only its level.
 """
 
 from dataclasses import dataclass, replace
@@ -20,9 +21,12 @@ from tmf.fatigue.curves import ENDLESS, PIVOT, StrainLife
 
 FEWEST = 4  # failures: two constants, and two more for a scatter
 FAR_OUT = 3.5  # a test is out of line beyond this factor on life, and this many standard deviations
-_FEWEST_FOR_FOUR = 6
 _LEAST_SD = 1e-3  # keeps the likelihood of tests that lie on the curve finite
 _B_BOUNDS, _C_BOUNDS = (-0.25, -0.03), (-1.5, -0.2)
+_STEEPEST, _MOST_DUCTILE = (
+    -1.0,
+    5.0,
+)  # metals have c near -0.5 to -0.7, and a ductility near their fracture strain
 
 ElasticLine = Literal["given", "stresses", "lives"]
 
@@ -47,7 +51,7 @@ class Bars:
 @dataclass(frozen=True)
 class Fit:
     """`log_sd` is the standard deviation of ln life about the curve, of which `constants` were fitted to
-    the lives. A fit `at_bound` wanted a slope that no metal has."""
+    the lives. A fit `at_bound` wanted a plastic line that no metal has."""
 
     curve: StrainLife
     log_sd: float
@@ -77,25 +81,28 @@ def fit_curve(bars: Bars, start: StrainLife) -> Fit:
         start, source = replace(start, strength=strength, b=b), "stresses"
     failures, constants = int(bars.failed.sum()), 2
     curve, sd, likelihood, at_bound = _likeliest(bars, start, constants)
-    if source == "given" and failures >= _FEWEST_FOR_FOUR:
-        free = _likeliest(bars, start, 4)
-        # The F test at 5 %, written in likelihoods so that run-outs count.
-        f = (failures - 4) / 2 * np.expm1(2 * (free[2] - likelihood) / failures)
-        if f > scipy.special.fdtri(2, failures - 4, 0.95):
-            (curve, sd, _, at_bound), source, constants = free, "lives", 4
+    for more in (4, 3) if source == "given" else ():
+        if failures >= 2 * more - 2:
+            free = _likeliest(bars, start, more)
+            # The F test at 5 %, written in likelihoods so that run-outs count.
+            f = (failures - more) / (more - 2) * np.expm1(2 * (free[2] - likelihood) / failures)
+            if f > scipy.special.fdtri(more - 2, failures - more, 0.95) or (more == 3 and at_bound > free[3]):
+                (curve, sd, _, at_bound), source, constants = free, "lives", more
+                break
     unbiased = sd * float(np.sqrt(failures / (failures - constants)))
     return Fit(curve, unbiased, constants, source, _out_of_line(bars, curve), at_bound)
 
 
 def _likeliest(bars: Bars, start: StrainLife, constants: int) -> tuple[StrainLife, float, float, bool]:
-    """The curve, its standard deviation and log likelihood, and whether its plastic line is at a bound.
+    """The curve, its standard deviation and log likelihood, and whether no metal has its plastic line.
 
     The unknowns are each line's slope and its logarithm at `PIVOT`, which are nearly independent.
     """
 
     def curve_of(x: Floats) -> StrainLife:
         curve = replace(start, ductility=np.exp(x[0]) / PIVOT ** x[1], c=x[1])
-        return replace(curve, strength=np.exp(x[2]) / PIVOT ** x[3], b=x[3]) if constants == 4 else curve
+        b = x[3] if constants == 4 else start.b
+        return replace(curve, strength=np.exp(x[2]) / PIVOT**b, b=b) if constants > 2 else curve
 
     def residuals(x: Floats, sd: float) -> Floats:
         """Their squares sum to twice the negative log likelihood, less what depends on `sd` alone."""
@@ -106,7 +113,7 @@ def _likeliest(bars: Bars, start: StrainLife, constants: int) -> tuple[StrainLif
         return float(np.sum(residuals(x, np.exp(log_sd)) ** 2) / 2 + bars.failed.sum() * log_sd)
 
     stress = np.log(start.strength * PIVOT**start.b)
-    bounds = np.array([np.log([1e-5, 0.1]), _C_BOUNDS, stress + np.log([0.5, 2]), _B_BOUNDS])[:constants].T
+    bounds = np.array([np.log([1e-5, 0.1]), _C_BOUNDS, stress + np.log([0.25, 2]), _B_BOUNDS])[:constants].T
     first = np.array([np.log(2e-3), -0.5, stress, start.b])[:constants]
     x, sd = first.clip(*bounds), 0.3
     for _ in range(100):
@@ -114,7 +121,9 @@ def _likeliest(bars: Bars, start: StrainLife, constants: int) -> tuple[StrainLif
         best = scipy.optimize.minimize_scalar(cost, bounds=(np.log(_LEAST_SD), 4), args=(x,))
         sd, before = float(np.exp(best.x)), sd
         if abs(sd / before - 1) < 1e-4:
-            return curve_of(x), sd, -best.fun, bool(np.abs(bounds - x)[:, :2].min() < 1e-3)
+            curve = curve_of(x)
+            is_odd = curve.c < _STEEPEST or curve.ductility > _MOST_DUCTILE
+            return curve, sd, -best.fun, bool(is_odd or np.abs(bounds - x)[:, :2].min() < 1e-3)
     raise SolveError("The fit to the strain-life tests does not settle. Check the tests, and their run-outs.")
 
 

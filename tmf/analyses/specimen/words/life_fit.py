@@ -88,9 +88,11 @@ def warnings(solution: Solution) -> Iterator[str]:
         yield from (f"{tests.path.name}, {each.temperature:g} °C: {text}" for text in _doubts(each))
     yield from _beyond(tests, solution)
     changed = {*solution.study.overrides, *solution.study.draws}
-    if all(each.fit.elastic_line != "given" for each in tests.isotherms):
-        for key in sorted(changed & {f"material.strain_life.{key}" for key in ELASTIC_LINE}):
-            yield f"{key} is changed, but the tests give the elastic line in its place."
+    # Where only its level is fitted, the elastic line keeps the given exponent.
+    for key, most in zip(ELASTIC_LINE, (2, 3), strict=True):
+        is_used = any(t.fit.elastic_line != "stresses" and t.fit.constants <= most for t in tests.isotherms)
+        if not is_used and (name := f"material.strain_life.{key}") in changed:
+            yield f"{name} is changed, but the tests give the elastic line in its place."
 
 
 def _tests(solution: Solution) -> FittedTests | None:
@@ -129,7 +131,7 @@ def _doubts(each: Isotherm) -> Iterator[str]:
     elif fit.log_sd > _WIDE:
         yield f"ln life scatters by {fit.log_sd:.2f}, which is wide for one heat of steel. See the chart."
     if fit.at_bound:
-        yield "the tests do not have the shape of a strain-life curve, so the fit stopped at a bound."
+        yield "the tests do not have the shape of a strain-life curve, so the constants are unlike a metal's."
     if not bars.failed.all():
         yield f"the run-outs ({lines(~bars.failed)}) count as lives of at least their cycles."
     if (
