@@ -16,9 +16,9 @@ from tmf.arrays import Floats
 from tmf.inference.history import Curve, History
 from tmf.inference.posterior import Posterior, Sizing
 from tmf.inference.prior import Prior
-from tmf.inference.stops import Advice, Goal, advice, followed
+from tmf.inference.stops import Advice, Goal, advice, followed, rounded_down
 from tmf.search.forecast import outlook_of, plan
-from tmf.search.run_sheet import fixed_stops
+from tmf.search.population import percentiles
 from tmf.store import Store
 from tmf.study.study import Study, load_study
 
@@ -100,19 +100,24 @@ def by_forecast(specimen: Specimen) -> tuple[float, int]:
     return history.now, len(history.cycles)
 
 
-def by_fixed_sheet(rig: Rig) -> Operator:
-    """The sheet of `tmf scatter`, from samples of the same prior. It does not say when to stop for good,
-    so the operator stops on a reading within two sizing errors of the target."""
+def by_fixed_plan(rig: Rig) -> Operator:
+    """A baseline that no command offers: a plan made once, from samples of the same prior.
+
+    The first stop is the 10 % point of initiation. Until a crack is found, each run is half the 10 % point of
+    growth; after that, the 10 % point of the cycles left. The test ends on a reading within two sizing errors
+    of the target.
+    """
     depths = np.linspace(rig.curve.depth[0], rig.goal.target, 9)
-    samples = [each.start + each.growth * rig.curve.cycles_to(depths) for each in specimens(rig, 2000)]
-    first, interval, remaining = fixed_stops(np.array(samples))
+    lives = np.array([one.start + one.growth * rig.curve.cycles_to(depths) for one in specimens(rig, 2000)])
+    left = percentiles(lives[:, -1:] - lives)[0]
+    first, interval = rounded_down(percentiles(lives)[0, 0], 2), rounded_down(left[0] / 2, 2)
 
     def operate(specimen: Specimen) -> tuple[float, int]:
         cycles, stops = float(first), 1
         while (
             read := specimen.reading(cycles)
         ) < rig.goal.target - 2 * rig.sizing.sd and stops < _MOST_STOPS:
-            cycles += float(np.interp(read, depths, remaining[0])) if read else interval
+            cycles += float(np.interp(read, depths, left)) if read else interval
             stops += 1
         return cycles, stops
 
@@ -146,16 +151,16 @@ def claims(store: Store) -> Iterator[Claim]:
         f"{100 * coverage(rig, 1000):.1f} %",
         _TEST + "the_band_holds_the_truth_four_times_in_five",
     )
-    sheet = by_fixed_sheet(rig)
+    plain = by_fixed_plan(rig)
     for words, count, error, test in (
         ("from the prior", 1000, 1.0, "following_the_stops_ends_on_size"),
         ("that start five times sooner", 300, 0.2, "a_model_five_times_off_is_survived"),
         ("that start five times later", 300, 5.0, "a_model_five_times_off_is_survived"),
     ):
-        fixed, ours = (_worded(*endings(each, specimens(rig, count, error))) for each in (sheet, by_forecast))
+        fixed, ours = (_worded(*endings(each, specimens(rig, count, error))) for each in (plain, by_forecast))
         yield Claim(
             f"Simulation, {count:,} specimens {words}, sized to 0.05 mm: within 0.15 mm of 1 mm",
-            "90 % in 6 stops (target); " * (error == 1) + f"the fixed run sheet: {fixed}",
+            "90 % in 6 stops (target); " * (error == 1) + f"a fixed plan, which tmf does not offer: {fixed}",
             ours,
             _TEST + test,
         )

@@ -3,7 +3,7 @@
 import pytest
 
 from benchmarks.validation.forecast_claims import (
-    by_fixed_sheet,
+    by_fixed_plan,
     by_forecast,
     coverage,
     endings,
@@ -24,7 +24,7 @@ def test_the_band_holds_the_truth_four_times_in_five(rig):
 def test_following_the_stops_ends_on_size(rig):
     within, _, stops = endings(by_forecast, specimens(rig, 60))
     assert within > 0.9 - 3 * (0.9 * 0.1 / 60) ** 0.5
-    assert stops <= 7 < endings(by_fixed_sheet(rig), specimens(rig, 60))[2]
+    assert stops <= 7 < endings(by_fixed_plan(rig), specimens(rig, 60))[2]
 
 
 @pytest.mark.parametrize("error", [0.2, 5])

@@ -160,10 +160,8 @@ def test_the_run_sheet_says_what_to_set_when_to_stop_and_where_to_look_on_two_pa
     assert [each for each in wanted if each not in text] == []
     headline = text[: text.index("Set the rig to")]
     # exp(1.2816 √(0.37² + 0.41² + 1.5²)), from the spreads in docs/forecast.md.
-    assert "7.8 times sooner or later" in headline and "where it would boil" in headline
-    stops = result["run_sheet"]
-    assert 7.7 < stops["first_stop_cycles"] / stops["first_look_cycles"] < 7.8 * 1.1  # rounded down
-    assert not re.search(r"_(s|C|mm|kN|m3)\b", text[: text.index("For whoever planned")])
+    assert "7.8 times sooner or later" in headline and "First ask whoever planned the test" in headline
+    assert not re.search(r"_(s|C|mm|kN|m3)\b", text)
 
 
 def test_a_warning_that_decides_stands_by_the_answer_and_a_note_after_the_results(tmp_path):

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tmf.search.population import NoSurrogate, Population, drawn_population
+from tmf.search.population import NoSurrogate, Population, drawn_population, percentiles
 from tmf.search.regression import predicted_unseen
-from tmf.search.run_sheet import percentiles
 
 
 def normal(count, keys=4):

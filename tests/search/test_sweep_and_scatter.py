@@ -47,8 +47,8 @@ def test_scatter_of_the_paris_constant_has_its_closed_form(coarse, search, store
     assert values["surrogate"]["error_rms"] < 1e-3 and "surrogate of 12 full solves" in found.outcome.answer
 
     sheet = values["run_sheet"]
-    assert sheet["run_at_most_cycles"][0] == pytest.approx(growth[0], rel=0.02)
-    assert sheet["first_stop_cycles"] + sheet["interval_cycles"] < sheet["cycles"]["p10"][-1]
+    assert [each[-1] for each in sheet["cycles"].values()] == pytest.approx(10000 + growth, rel=0.01)
+    assert sheet["first_stop_cycles"] < sheet["cycles"]["p10"][-1]
     assert "Stop and inspect" in found.sheet.answer
 
 

@@ -20,6 +20,7 @@ from tmf.units import HOUR
 # which it still beats their sampling error, and what the solver's tolerances leave anyway.
 _GOOD_SHARE, _GOOD_ERROR = 1 / 3, 0.01
 _SPARE_SAMPLES = 5  # beyond one a key
+_HUGE = 1e200  # stands for "never" in sums, where infinity would give NaN
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,12 @@ class Population:
     period: Floats
     cycles: Floats
     margins: Floats
+
+    def cycles_to(self, depths: Floats) -> Floats:
+        """Each specimen's cycles (n, depths) to other depths, linearly between its own."""
+        weights = np.array([np.interp(depths, self.depths, each) for each in np.eye(len(self.depths))])
+        found = np.minimum(self.cycles, _HUGE) @ weights.round(9)  # so that a depth of its own is exact
+        return np.where(found < _HUGE**0.5, found, np.inf)
 
 
 @dataclass(frozen=True)
@@ -48,6 +55,12 @@ class NoSurrogate(Exception):
     def __init__(self, reason: str, check: Check | None = None) -> None:
         super().__init__(reason)
         self.check = check
+
+
+def percentiles(samples: Floats) -> Floats:
+    """The 10, 50 and 90 % points along the first axis, where an infinite sample means "never"."""
+    found = np.quantile(np.minimum(samples, _HUGE), [0.1, 0.5, 0.9], axis=0, method="hazen")
+    return np.where(found < _HUGE**0.5, found, np.inf)
 
 
 def solved_population(depths: Floats, cases: Sequence[Case]) -> Population:

@@ -12,13 +12,15 @@ from tmf import analyses
 from tmf.analyses.labels import label as key_label
 from tmf.analyses.labels import name_and_unit
 from tmf.analyses.outcome import Chart, Listing, Series, as_json, cell_text
+from tmf.analyses.specimen.geometry import spec_of
 from tmf.arrays import Floats
 from tmf.errors import InputError, SolveError
 from tmf.search import cases as shared
+from tmf.search import forecast
 from tmf.search.cases import Case, Failure, Findings, Request
 from tmf.search.distributions import hypercube, sampled, straightened
-from tmf.search.population import NoSurrogate, Population, drawn_population, solved_population
-from tmf.search.run_sheet import percentiles, run_sheet, sheet_depths
+from tmf.search.forecast import instructions, scattered, words
+from tmf.search.population import NoSurrogate, Population, drawn_population, percentiles, solved_population
 from tmf.store import Store
 from tmf.study.study import Study
 
@@ -57,6 +59,8 @@ def plan(study: Study) -> list[dict[str, float]]:
         raise InputError(
             f"{error}\nThat value was drawn by [scatter]. Give its distribution a min or max."
         ) from None
+    if study.spec.kind == "specimen":
+        forecast.plan(study)  # the run sheet is the forecast's
     return draws
 
 
@@ -69,26 +73,29 @@ def scatter(request: Request, draws: list[dict[str, float]]) -> Findings:
     study, evaluate = request.study, request.evaluate
     headline = analyses.headline(study.spec.kind)
     nominal = shared.outcome_of(study, evaluate)
+    # Before the samples, so that inspections which cannot be forecast are refused at once.
+    planned = forecast.plan(study) if study.spec.kind == "specimen" else None
+    outlook = forecast.outlook_of(planned, request.store) if planned else None
     found = evaluate(
         _sample, (sampled(study, draw) for draw in draws), len(draws), analyses.stages(study.spec.kind)
     )
     cases = [
-        {"overrides": draw} | ({"error": each.message} if isinstance(each, Failure) else each)
+        {"overrides": draw} | (each.fields if isinstance(each, Failure) else each)
         for draw, each in zip(draws, found, strict=True)
     ]
     solved = [case for case in cases if "error" not in case]
     if not solved:
-        raise SolveError(f"Every sample failed. {cases[0]['error']}")
+        raise SolveError(f"No sample could be solved. {cases[0]['error']}")
 
     spread_of = _spread(study, nominal.values, cases)
     results, breaking, label = spread_of.results, spread_of.breaking, shared.heading_of(headline)
     spread, importance = percentiles(results), _importance(list(draws[0]), spread_of.values, results)
     leader = next((key for key, correlation in importance.items() if correlation), None)
     subject, unit = _SUBJECTS[headline.result]
-    words = [cell_text(value) + unit * math.isfinite(value) for value in spread]
+    points = [cell_text(value) + unit * math.isfinite(value) for value in spread]
     answer = (
-        f"{subject} is {words[1]} at the median. Of {len(results):,} samples, four in five lie between "
-        f"{words[0]} and {words[2]}."
+        f"{subject} is {points[1]} at the median. Of {len(results):,} samples, four in five lie between "
+        f"{points[0]} and {points[2]}."
     )
     if nominal.values.get("limits"):
         answer += f" The chance of breaking a limit is {breaking:.0%}."
@@ -106,11 +113,19 @@ def scatter(request: Request, draws: list[dict[str, float]]) -> Findings:
 
     warnings = [*nominal.values["warnings"], *shared.gathered_warnings(cases, nominal.values["warnings"])]
     warnings += spread_of.warnings
-    sheet = None
-    if spread_of.specimens:
-        sheet = run_sheet(study, nominal.values, spread_of.specimens, breaking, request.store)
-        if not nominal.values.get("anchor", {}).get("initiation_factor"):
+    sheet, stops, tables, charts, assumed = None, {}, [], [], []
+    if planned and outlook and (specimens := spread_of.specimens):
+        if not outlook.solution.is_anchored:
             answer += " The life is not anchored, and the model's own error comes on top of that."
+        answer += f" {words.next_stop(outlook)}"
+        warnings += [*words.warnings(outlook, planned.past, request.store), *planned.notes]
+        warnings += scattered.outrun(outlook, specimens)
+        sheet = instructions.run_sheet(outlook, nominal.values, warnings, request.store, breaking)
+        tables, assumed = [*sheet.listings], words.assumptions(outlook)
+        if math.isfinite(spread[0]):  # or else not even the fastest tenth reaches the target
+            stops = {"run_sheet": scattered.sheet_values(outlook, specimens)}
+            tables.append(scattered.expected(stops["run_sheet"]))
+            charts.append(_depth_chart(specimens))
     values = {
         headline.result: dict(zip(("p10", "p50", "p90"), spread, strict=True)),
         "chance_of_breaking_limit": breaking,
@@ -118,12 +133,12 @@ def scatter(request: Request, draws: list[dict[str, float]]) -> Findings:
         "most_important": leader,
         **({"surrogate": spread_of.surrogate} if spread_of.specimens else {}),
         "nominal": nominal.values,
-        **({"run_sheet": sheet.values["run_sheet"]} if sheet else {}),
+        **stops,
         "cases": [
             {key: value for key, value in case.items() if key not in ("crack", "limits", "warnings")}
             for case in cases
         ],
-        "failed": len(cases) - len(solved),
+        "failed": sum(map(shared.has_failed, cases)),
         "warnings": warnings,
     }
     outcome = replace(
@@ -134,6 +149,7 @@ def scatter(request: Request, draws: list[dict[str, float]]) -> Findings:
             "The band holds only the scatter that [scatter] lists, with its keys independent; the model's "
             "own error is not in it."
             + (" Anchor factors are those of the unscattered study." if "anchor" in nominal.values else ""),
+            *assumed,
             *nominal.assumptions,
         ],
         listings=[
@@ -143,7 +159,7 @@ def scatter(request: Request, draws: list[dict[str, float]]) -> Findings:
                 [[key_label(key), round(value, 2)] for key, value in importance.items()],
                 "From −1 to 1. The further from 0, the more of the scatter comes from that input.",
             ),
-            *(sheet.listings if sheet else []),
+            *tables,
             *nominal.listings,
         ],
         charts=[
@@ -153,7 +169,7 @@ def scatter(request: Request, draws: list[dict[str, float]]) -> Findings:
                 "Samples at or below (%)",
                 _shares(results, np.array([shared.result(case, headline) for case in solved])),
             ),
-            *([_depth_chart(sheet.values["run_sheet"])] if sheet else []),
+            *charts,
             *nominal.charts,
         ],
     )
@@ -168,18 +184,18 @@ def _spread(study: Study, nominal: Mapping[str, Any], cases: Sequence[Case]) -> 
     own = _Spread(
         np.array([list(case["overrides"].values()) for case in solved]),
         np.array([shared.result(case, analyses.headline(study.spec.kind)) for case in solved]),
-        float(np.mean([_breaks_a_limit(case) for case in solved])),
+        float(np.mean([_breaks_a_limit(case) for case in cases if not shared.has_failed(case)])),
     )
     if "initiation_cycles" not in nominal:
         return own
-    specimens = solved_population(sheet_depths(study, nominal), solved)
+    specimens = solved_population(_depths(study, nominal), solved)
     own = replace(own, specimens=specimens, surrogate={"draws": 0, "error_rms": None, "error_worst": None})
     if section.draws <= section.samples:
         return own
     values = hypercube(study, section, section.draws)
     try:
         if len(solved) < len(cases) or not all(case["valid"] for case in solved if "valid" in case):
-            raise NoSurrogate("some samples failed or are not valid")
+            raise NoSurrogate("some samples failed, ran away or are not valid")
         drawn, check = drawn_population(
             specimens, straightened(section, own.values), straightened(section, values)
         )
@@ -209,11 +225,19 @@ def _shares(results: Floats, solved: Floats) -> list[Series]:
     ]
 
 
-def _depth_chart(sheet: Mapping[str, Any]) -> Chart:
-    depths, cycles = sheet["depth_mm"], sheet["cycles"]
+def _depths(study: Study, nominal: Mapping[str, Any]) -> Floats:
+    """Those at which the specimens are compared, in mm."""
+    if nominal["crack"]["end"] == "breakthrough":
+        return np.array(nominal["crack"]["depth_mm"])
+    crack = spec_of(study).crack
+    return np.unique(np.linspace(crack.initial_depth_mm, crack.target_depth_mm, 9))
+
+
+def _depth_chart(specimens: Population) -> Chart:
+    depths, (early, likely, late) = specimens.depths, percentiles(specimens.cycles)
     series = [
-        Series("cycles, 10 to 90 %", depths, cycles["p10"], "band", cycles["p90"]),
-        Series("cycles, median", depths, cycles["p50"]),
+        Series("cycles, 10 to 90 %", depths, early, "band", late),
+        Series("cycles, median", depths, likely),
     ]
     return Chart("Cycles to reach each depth", "Depth (mm)", "Cycles", series)
 

@@ -1,7 +1,6 @@
 """`tmf forecast`: one specimen, from its inspections to its next stop."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from tmf import analyses, progress
 from tmf.analyses.outcome import Outcome, as_json
@@ -15,8 +14,8 @@ from tmf.inference.stops import Goal, advice, followed
 from tmf.search.cases import Findings, Request
 from tmf.search.forecast import words
 from tmf.search.forecast.chart import depth_chart
+from tmf.search.forecast.instructions import run_sheet
 from tmf.search.forecast.outlook import Outlook, result_values
-from tmf.search.run_sheet import sheet_of, unanchored
 from tmf.store import Store
 from tmf.study.study import Study
 
@@ -73,18 +72,7 @@ def forecast(request: Request, planned: Plan) -> Findings:
         [depth_chart(outlook), *(chart for chart in nominal.charts if chart.is_cycle)],
         sketch=nominal.sketch,
     )
-    solution, stop = outlook.solution, outlook.advice.stop
-    is_open = not (solution.is_anchored or outlook.history.depths.any()) and math.isfinite(stop)
-    stops = replace(
-        outcome,
-        answer=outcome.answer + f" {unanchored(solution)} The stop allows for that." * is_open,
-        assumptions=words.assumptions(outlook)[:2],
-        listings=words.choices(outlook),
-        charts=outcome.charts[:1],
-    )
-    next_stop = [round(stop)] if math.isfinite(stop) and not outlook.advice.finished else []
-    readings = [(seen.cycles, seen.depth_mm) for seen in planned.past.readings]
-    return Findings(outcome, sheet=sheet_of(stops, solution, nominal.values, store, next_stop, readings))
+    return Findings(outcome, sheet=run_sheet(outlook, nominal.values, warnings, store))
 
 
 def outlook_of(planned: Plan, store: Store) -> Outlook:

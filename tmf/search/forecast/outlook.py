@@ -77,8 +77,9 @@ class Outlook:
             return []
         least = max(self.curve.depth[0], self.depth_now[0], self.sizing.detectable)
         step = next((each for each in _ROUND_STEPS if (self.goal.target - least) / each <= _MOST_STEPS), 100)
-        depths = np.arange(self.goal.target, least - 1e-9, -step)[::-1].round(3).tolist()
-        if not (self.history.existing or self.history.depths.any()):
+        depths = np.arange(self.goal.target, least - 1e-9, -step)[::-1].round(3).tolist() or [float(least)]
+        is_plain_to_see = self.history.existing and self.curve.depth[0] >= self.sizing.detectable
+        if not (is_plain_to_see or self.history.depths.any()):
             depths = [0.0, *depths]
         histories = [self.history.then(self.curve, self.advice.stop, depth) for depth in depths]
         founds = (followed(self.solution.prior, history, self.sizing)[0] for history in histories)
@@ -94,8 +95,8 @@ def result_values(outlook: Outlook) -> dict[str, Any]:
         "depth_now_mm": _named(outlook.depth_now),
         "remaining_cycles": _named(outlook.remaining),
         "remaining_hours": _named(outlook.hours(outlook.remaining)),
-        "next_stop_cycles": _count(given.stop),
-        "run_cycles": _count(outlook.run),
+        "next_stop_cycles": whole(given.stop),
+        "run_cycles": whole(outlook.run),
         "run_hours": outlook.hours(outlook.run),
         "chance_of_overshoot": given.overshoot,
         "chance_within_tolerance": given.within,
@@ -110,7 +111,7 @@ def result_values(outlook: Outlook) -> dict[str, Any]:
             )
         ],
         "if_found": [
-            {"depth_mm": depth, "next_stop_cycles": _count(then.stop), "finished": then.finished}
+            {"depth_mm": depth, "next_stop_cycles": whole(then.stop), "finished": then.finished}
             for depth, then in outlook.if_found
         ],
         "period_s": outlook.solution.period,
@@ -126,5 +127,6 @@ def _named(points: Floats) -> dict[str, float]:
     return dict(zip(("p10", "p50", "p90"), points.tolist(), strict=True))
 
 
-def _count(cycles: float) -> int | None:
+def whole(cycles: float) -> int | None:
+    """A count of cycles as a result field, null for "never"."""
     return round(cycles) if math.isfinite(cycles) else None

@@ -12,8 +12,8 @@ from tmf.analyses.specimen.earlier import Record
 from tmf.analyses.specimen.initiation import INITIATION
 from tmf.inference.posterior import misses
 from tmf.search.cases import described
+from tmf.search.forecast.instructions import choices
 from tmf.search.forecast.outlook import Outlook, expected_depths
-from tmf.search.run_sheet import BETWEEN_ROWS
 from tmf.store import Store
 from tmf.study.kinds.specimen.measured import RIG_SECTIONS
 from tmf.units import MM
@@ -30,6 +30,16 @@ def answer(outlook: Outlook, nominal: Mapping[str, Any]) -> str:
     elif not (nominal["feasible"] or outlook.advice.finished):
         sentences.insert(0, "This schedule is not feasible: do not run it as it stands.")
     return " ".join(sentences)
+
+
+def next_stop(outlook: Outlook) -> str:
+    """The advice alone, for an answer that gives another band of life."""
+    given, lead = outlook.advice, "The run sheet follows the forecast, which allows for the model's error"
+    if given.finished:
+        return f"{lead}: stop for good."
+    if math.isinf(given.stop):
+        return f"{lead}: at this schedule no crack reaches {outlook.goal.target:g} mm."
+    return f"{lead}: stop and inspect at {given.stop:,.0f} cycles."
 
 
 def _state(outlook: Outlook) -> str:
@@ -152,18 +162,6 @@ def listings(outlook: Outlook, past: Record) -> list[Listing]:
         ),
     ]
     return [table for table in tables if table.rows] + choices(outlook)
-
-
-def choices(outlook: Outlook) -> list[Listing]:
-    """What to do for each depth that the next stop may show, if there is a next stop."""
-    rows = [
-        [depth or "nothing", *(("stop for good", "") if then.finished else (then.stop, outlook.hours(run)))]
-        for depth, then in outlook.if_found
-        for run in [then.stop - outlook.advice.stop]
-    ]
-    title = f"At {cell_text(outlook.advice.stop)} cycles"
-    headings = ["If you find (mm)", "Run on to (cycles)", "That is (h)"]
-    return [Listing(title, headings, rows, f"Depths are into the wall. {BETWEEN_ROWS}")] if rows else []
 
 
 def _percent(chance: float) -> str:
