@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from tmf import analyses
+from tmf.analyses.labels import name_and_unit
 from tmf.analyses.outcome import Chart, Headline, Map, Outcome, Series
 from tmf.readers.tables.cases import read_cases
 from tmf.search import cases as shared
@@ -63,7 +64,7 @@ def sweep(request: Request, changes: list[dict[str, Any]]) -> Findings:
     if best:
         verdict = f"The best of {len(cases)} cases is {shared.described(best['overrides'])}."
     elif not featured:
-        verdict = "Every case failed."
+        verdict = "Every case failed." if all(map(shared.has_failed, cases)) else "No case is feasible."
     else:
         none = (
             "No feasible case reaches the target"
@@ -72,8 +73,10 @@ def sweep(request: Request, changes: list[dict[str, Any]]) -> Findings:
         )
         which = "The nearest miss" if featured is shared.nearest_miss(cases) else "The first"
         verdict = f"{none}. {which} is {shared.described(featured['overrides'])}."
-    if failed := sum("error" in case for case in cases):
+    if failed := sum(map(shared.has_failed, cases)):
         verdict += f" {failed} of {len(cases)} cases failed."
+    if runaways := sum(bool(case.get("runaway")) for case in cases):
+        verdict += f" In {runaways} of {len(cases)} cases the wall runs away, which is outside the limits."
     section = study.spec.sweep
     notes = read_cases(section.table, section.options)[1] if section and section.table else []
     warnings = [
@@ -81,7 +84,8 @@ def sweep(request: Request, changes: list[dict[str, Any]]) -> Findings:
         *detail.values["warnings"],
         *shared.gathered_warnings(cases, detail.values["warnings"]),
     ]
-    maps, charts = _overview(study, [case for case in cases if "error" not in case], best, headline)
+    solved = [case for case in cases if "error" not in case]
+    maps, charts = _overview(study, solved, featured, best, headline) if featured else ([], [])
     listing = shared.case_listing("Cases", cases, best, headline)
     outcome = replace(
         detail,
@@ -95,51 +99,57 @@ def sweep(request: Request, changes: list[dict[str, Any]]) -> Findings:
 
 
 def _overview(
-    study: Study, cases: Sequence[Case], best: Case | None, headline: Headline
+    study: Study, cases: Sequence[Case], featured: Case, best: Case | None, headline: Headline
 ) -> tuple[list[Map], list[Chart]]:
-    """A map over two numeric keys, or a curve over one. Where other keys vary too, each point is their
-    best."""
-    columns = {
-        key: [case["overrides"][key] for case in cases] for key in (cases[0]["overrides"] if cases else {})
-    }
-    numeric = [
-        key
-        for key, seen in columns.items()
-        if all(type(v) in (int, float) for v in seen) and len(set(seen)) > 1
-    ]
-    keys = sorted(numeric, key=lambda key: not key.endswith(".time_s"))[:2]
-    groups: dict[tuple[float, ...], list[Case]] = {}
-    for case in cases:
-        groups.setdefault(tuple(case["overrides"][key] for key in keys), []).append(case)
-    points = sorted(groups)
-    picked = [
-        shared.best_of(groups[at], headline) or shared.nearest_miss(groups[at]) or groups[at][0]
-        for at in points
-    ]
-    label, results = shared.heading_of(headline), [shared.result(case, headline) for case in picked]
-    title = f"{label} over the sweep" + (", best over the other keys" if len(points) < len(cases) else "")
-    if len(keys) == 1:
-        x = [at[0] for at in points]
-        inside = [
-            y if shared.is_feasible(case) else math.nan for y, case in zip(results, picked, strict=True)
-        ]
-        return [], [
-            Chart(
-                title,
-                keys[0],
-                label,
-                [Series("all cases", x, results), Series("feasible", x, inside, "points")],
-            )
-        ]
+    """A map over two numeric keys, or a curve over one. Any other keys are held as `featured` has them."""
+    keys, drawn = _slice(cases, featured)
     if not keys:
         return [], []
-    safety = safety_margin(study)
-    slack = (
-        [[each["margin_C"] - safety for each in case["limits"]] for case in picked]
-        if picked[0].get("limits")
-        else None
-    )
-    names = list(limit_names(picked[0], safety).values())
-    x, y = (list(axis) for axis in zip(*points, strict=True))
+    held = {
+        key: value
+        for key, value in featured["overrides"].items()
+        if key not in keys and any(case["overrides"][key] != value for case in cases)
+    }
+    label, results = shared.heading_of(headline), [shared.result(case, headline) for case in drawn]
+    title = f"{label} over the sweep"
+    if held:
+        title += f" at {shared.described(held)}: {len(drawn)} of {len(cases)} cases"
+    x, *rest = ([case["overrides"][key] for case in drawn] for key in keys)
+    if not rest:
+        inside = [y if shared.is_feasible(case) else math.nan for y, case in zip(results, drawn, strict=True)]
+        series = [Series("all cases", x, results), Series("feasible", x, inside, "points")]
+        return [], [Chart(title, keys[0], label, series)]
+    slack, names = _limits(study, drawn)
+    points = list(zip(x, rest[0], strict=True))
     marked = [best["overrides"][key] for key in keys] if best else None
-    return [Map(title, keys[0], keys[1], label, x, y, results, slack, points, marked, names)], []
+    return [Map(title, keys[0], keys[1], label, x, rest[0], results, slack, points, marked, names)], []
+
+
+def _slice(cases: Sequence[Case], featured: Case) -> tuple[Sequence[str], list[Case]]:
+    """Two numeric keys, or else one, and in order the cases that differ from `featured` in those alone."""
+    own = featured["overrides"]
+    numeric = [key for key in own if all(type(case["overrides"][key]) in (int, float) for case in cases)]
+    numeric.sort(key=lambda key: not key.endswith(".time_s"))
+    for keys in (*itertools.combinations(numeric, 2), *itertools.combinations(numeric, 1)):
+        within = {
+            tuple(case["overrides"][key] for key in keys): case
+            for case in cases
+            if all(case["overrides"][key] == value for key, value in own.items() if key not in keys)
+        }
+        if all(len(set(axis)) > 1 for axis in zip(*within, strict=True)):
+            return keys, [within[at] for at in sorted(within)]
+    return (), []
+
+
+def _limits(study: Study, cases: Sequence[Case]) -> tuple[list[list[float]] | None, list[str]]:
+    """Each case's slack to each limit, and the limits' names. A limit or the safety margin may be swept."""
+    if not cases[0].get("limits"):
+        return None, []
+    margins = [safety_margin(study.vary(case["overrides"])) for case in cases]
+    pairs = list(zip(cases, margins, strict=True))
+    first, *others = (limit_names(case, safety) for case, safety in pairs)
+    names = [
+        name if all(each[key] == name for each in others) else name_and_unit(key)[0]
+        for key, name in first.items()
+    ]
+    return [[each["margin_C"] - safety for each in case["limits"]] for case, safety in pairs], names

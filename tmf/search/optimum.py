@@ -81,7 +81,7 @@ def optimize(request: Request, space: Space) -> Findings:
             "saving_hours": before - shared.result(best, headline) if best else None,
             "binding_limit": binding,
             "ten_degrees_hours": gain,
-            "heat_solves": len(trials.slacks.keys() | trials.failed.keys()),
+            "heat_solves": len({*trials.slacks, *trials.failed, *trials.runaways}),
         }
     values |= {
         "cases": cases,
@@ -92,7 +92,7 @@ def optimize(request: Request, space: Space) -> Findings:
         values=as_json(values),
         answer=" ".join(sentences),
         listings=[_listing(study, cases, best, headline), *detail.listings],
-        maps=_maps(trials, point, safety_margin(study)) if point and len(point) > 1 else [],
+        maps=_maps(trials, point, safety_margin(shown)) if point and len(point) > 1 else [],
     )
     return Findings(outcome, shown)
 
@@ -102,7 +102,7 @@ def _listing(study: Study, cases: list[Case], best: Case | None, headline: Headl
 
     def rank(case: Case) -> tuple[int, float]:
         if "error" in case:
-            return 3, 0
+            return 3 + shared.has_failed(case), 0
         if not shared.is_feasible(case):
             return 1 + (case.get("valid") is False), -(case.get("margin_C") or 0)
         return 0, shared.result(case, headline) * (1 if headline.best == "lowest" else -1)
@@ -152,11 +152,21 @@ def _search_warnings(trials: Trials, point: Point | None, converged: bool) -> li
         warnings.append(
             f"{len(trials.failed)} trial points failed and were passed over. At {where_text}: {message}"
         )
+    if trials.runaways:
+        where, message = next(iter(trials.runaways.items()))
+        warnings.append(
+            f"{len(trials.runaways)} trial points are outside the limits, since the wall runs away. At "
+            f"{shared.described(trials.space.changes(where))}: {message}"
+        )
     return warnings
 
 
 def _maps(trials: Trials, best: Point, safety: float) -> list[Map]:
-    """The splines over two keys, through the best point, and only near the limits, where they were taught."""
+    """The splines over two keys, through the best point, and only near the limits, where they were taught.
+
+    Any further keys are held at their best values. An analysis at other values of those is not marked, since
+    the shading and the limits there are not the ones that are drawn.
+    """
     space, keys = trials.space, list(trials.space.bounds)
     pair = sorted(range(len(keys)), key=lambda i: not keys[i].endswith(".time_s"))[:2]
     unit = np.tile(space.unit([best]), (41**2, 1))
@@ -165,10 +175,21 @@ def _maps(trials: Trials, best: Point, safety: float) -> list[Map]:
     estimate = np.where(slack.min(axis=1) > -2 * _EASING_C, np.exp(sign * trials.cost_model()(unit)), np.nan)
     x, y = space.settings(unit)[:, pair].T
     label = shared.heading_of(trials.headline)
-    solved = [[point[i] for i in pair] for point in trials.cases]
+    others = [i for i in range(len(keys)) if i not in pair]
+    solved = [
+        [point[i] for i in pair]
+        for point, case in trials.cases.items()
+        if "error" not in case and all(point[i] == best[i] for i in others)
+    ]
     limits = slack if trials.slacks[best] else None
     names = limit_names(trials.cases[best], safety)
     title = f"{label}, interpolated between the full analyses"
+    if others:
+        held = shared.described({keys[i]: best[i] for i in others})
+        title = (
+            f"{label} at {held}, interpolated between all the full analyses. Only those in this slice are "
+            f"marked: {len(solved)} of {len(trials.cases)}."
+        )
     return [
         Map(
             title,
