@@ -9,6 +9,8 @@ from helpers import COARSE, STUDY
 from tmf import InputError
 from tmf.analyses.specimen import HEAT
 from tmf.analyses.specimen.geometry import probe_matrix
+from tmf.search.calibration.calibrated_study import calibrated_text
+from tmf.search.fitting import Parameter, fit
 from tmf.study.study import load_study
 
 WRONG = {"heating.power_density_MW_m3": 20, "cooling.film_W_m2K": 2500}
@@ -70,6 +72,7 @@ def test_one_peak_cannot_fix_two_keys(coarse, search, tmp_path):
     assert values["rms_C"] < 0.5
     assert values["inseparable"] == [section["fit"]]
     assert np.isfinite(values["parameters"]["ambient.emissivity"]["standard_error"])
+    assert "ambient.emissivity" in values["not_determined"]
 
 
 def quench_log(store, path, probe, seconds):
@@ -115,3 +118,67 @@ def test_a_log_whose_times_cannot_be_the_schedule_is_refused(coarse, search, tmp
     log = {"file": tmp_path / "log.csv", "heating_s": 60, "cooling_s": 30}
     with pytest.raises(InputError, match=f"calibrate.logs: log.csv .*{message}.*time_unit"):
         search("calibrate", coarse.vary({"calibrate": {"fit": list(TRUTH), "logs": [log]}}), tmp_path)
+
+
+def test_a_key_that_the_log_cannot_fix_is_not_determined_and_is_not_written(search, store, tmp_path):
+    study = quench_log(store, tmp_path / "log.csv", "outside", np.arange(0, 50, 1.0))
+    keys = ["phases.1.power_kW", "phases.3.film_W_m2K.3.2"]
+    film = study.spec.phases[2].film_W_m2K
+    film = film if isinstance(film, float) else film[-1][1]
+    table = [[20, film], [1500, film], [2000, 1234.5]]  # the wall never reaches the last row
+    study = study.vary({"phases.3.film_W_m2K": table, "phases.3.critical_flux_MW_m2": 3})
+    found = search("calibrate", study.vary({"calibrate.fit": keys}), tmp_path)
+    values, answer = found.outcome.values, found.outcome.answer
+    assert values["not_determined"] == keys[1:]
+    assert [each["determined"] for each in values["parameters"].values()] == [True, False]
+    assert "The phase 3 film coefficient in the 3rd row is not determined." in answer
+    assert answer.count("±") == 1
+    row = ["Phase 3 film coefficient in the 3rd row (W/m²K)", "not determined", "", "1234.5"]
+    assert found.outcome.listings[0].rows[1] == row
+    (text,) = found.files.values()
+    assert text.startswith(f"# NOT DETERMINED: {keys[1]},")
+    assert tomllib.loads(text)["phases"][2]["film_W_m2K"] == table
+
+
+@pytest.mark.parametrize(
+    ("misfit", "undetermined", "expected"),
+    [
+        (lambda a, b: [100 * np.log(a / 2), 0.0], ["b"], (2, 1)),
+        # One standard error of b is a factor of 3.5, and noise draws it away from its start.
+        (lambda a, b: [100 * np.log(a / 2), 0.8 * np.log(b) - 1], ["b"], (2, 1)),
+        # The second key only shifts the first by a little, which follows it back to its start.
+        (lambda a, b: [100 * np.log(a * b**0.05 / 2), 0.8 * np.log(b) - 1], ["b"], (2, 1)),
+        # Only the product is measured. The pull to the start shares it equally.
+        (lambda a, b: [100 * np.log(a * b / 4), 0.0], ["a", "b"], (2, 2)),
+        (lambda a, b: [100 * np.log(a / 2), 10 * np.log(b / 3)], [], (2, 3)),
+    ],
+)
+def test_what_a_fit_leaves_undetermined(misfit, undetermined, expected):
+    parameters = [Parameter(key, 1.0, 0.05, 20.0) for key in "ab"]
+    found = fit(parameters, lambda trials: [np.array(misfit(**each)) for each in trials], 2)
+    assert found.undetermined == undetermined
+    assert tuple(found.values.values()) == pytest.approx(expected, rel=0.01)
+
+
+def test_a_fitted_row_is_written_into_an_inherited_table_and_into_the_anchors(tmp_path):
+    ramp = {"cooling.water_C": [[0, 20], [9, 30]], 'anchor.rig."cooling.water_C"': [[0, 20], [9, 30]]}
+    rows = {"cooling.water_C.2.2": 41.0, "material.conductivity_W_mK.1.2": 17.0}
+    text = calibrated_text(load_study(STUDY, ramp), rows, [], None, tmp_path)
+    (tmp_path / "study.toml").write_text(text, encoding="utf-8")
+    spec = load_study(tmp_path / "study.toml").spec
+    assert spec.cooling.water_C == spec.anchor.rig["cooling.water_C"] == [[0, 20], [9, 41]]
+    library = load_study(STUDY).spec.material.conductivity_W_mK
+    assert spec.material.conductivity_W_mK == [[library[0][0], 17], *library[1:]]
+
+    another = ramp | {'anchor.rig."cooling.water_C"': [[0, 60], [9, 30]]}
+    text = calibrated_text(load_study(STUDY, another), rows, [], None, tmp_path)
+    assert tomllib.loads(text)["anchor"]["rig"]["cooling.water_C"] == [[0, 60], [9, 30]]
+
+
+def test_a_note_lasts_until_its_key_is_determined(tmp_path):
+    film, path = {"cooling.film_W_m2K": 5000.0}, tmp_path / "study.toml"
+    path.write_text(calibrated_text(load_study(STUDY), film, list(film), None, tmp_path), encoding="utf-8")
+    noted = load_study(path)
+    assert calibrated_text(noted, film, list(film), None, tmp_path).count("NOT DETERMINED") == 1
+    assert "NOT DETERMINED" in calibrated_text(noted, {"heating.band_mm": 30.0}, [], None, tmp_path)
+    assert "NOT DETERMINED" not in calibrated_text(noted, film, [], None, tmp_path)

@@ -11,6 +11,10 @@ from tmf.arrays import Floats
 
 _STEP = 0.02  # of the finite differences: large enough to rise above the heat solver's tolerance
 _PULL = 0.3  # a weak pull to the start (one standard error is a factor of 28) holds what the data leave free
+# Standard errors in scaled form. Beyond the first a key is hardly fixed. Beyond the second it is not
+# determined at all, since two standard errors are then as large as its value.
+LOOSE, _FREE = 0.25, 0.5
+_REJECTED = 4.0  # the rise in chi-square at two standard errors
 
 
 @dataclass(frozen=True)
@@ -36,13 +40,18 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Fit:
-    """`errors` are standard errors in the keys' units, and `looseness` the same in scaled form."""
+    """`errors` are standard errors in the keys' units, and `looseness` the same in scaled form.
+
+    A key that is `undetermined` has its start as its value, unless the data reject that, or fix a
+    combination of it with other such keys.
+    """
 
     values: dict[str, float]
     errors: dict[str, float]
     looseness: dict[str, float]
     correlations: dict[tuple[str, str], float]
     converged: bool
+    undetermined: list[str]
 
 
 def fit(
@@ -87,7 +96,24 @@ def fit(
     # Residuals larger than the thermocouples explain widen the errors; smaller ones do not narrow them.
     variance = max(1.0, misfit @ misfit / max(readings - len(keys), 1))
     covariance = variance * np.linalg.inv(found.jac.T @ found.jac)
-    looseness, best = np.sqrt(covariance.diagonal()), values(found.x)
+    looseness = np.sqrt(covariance.diagonal())
+
+    # Nor is a loose key determined if its bounds alone, as a uniform distribution, say as much.
+    limits = np.clip((high - low) / 12**0.5, LOOSE, _FREE)
+    free = np.flatnonzero(looseness > limits).tolist()
+    x = found.x
+    for each in free:
+        # Noise alone moves a key that the data hardly feel, so it goes back to its start and the determined
+        # keys follow. Undetermined keys that offset each other stay, since the data fix their combination.
+        moving = [each, *(key for key in range(len(keys)) if key not in free)]
+        column = variance * np.linalg.inv(found.jac[:, moving].T @ found.jac[:, moving])[0]
+        if x[each] and column[0] > limits[each] ** 2:
+            back = x.copy()
+            back[moving] -= x[each] * (column / column[0])
+            back = np.clip(back, low - start, high - start)
+            if np.sum(residuals(back)[: -len(keys)] ** 2) <= misfit @ misfit + _REJECTED * variance:
+                x = back
+    best = values(x) | {keys[each]: parameters[each].start for each in free if not x[each]}
     return Fit(
         best,
         {
@@ -100,4 +126,5 @@ def fit(
             for i, j in itertools.combinations(range(len(keys)), 2)
         },
         found.status > 0,
+        [keys[i] for i in free],
     )

@@ -1,31 +1,27 @@
 """`tmf calibrate`: the rig's parameters from its thermocouples (Lee et al. 2008, section 3.1.1)."""
 
-import re
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from tmf.analyses.outcome import Outcome, as_json
-from tmf.analyses.specimen.anchor import rig_differences
 from tmf.analyses.specimen.geometry import spec_of
 from tmf.analyses.specimen.measurements import measurements, why_unusable
 from tmf.analyses.specimen.rig_sketch import rig_sketch
 from tmf.arrays import Floats
 from tmf.errors import SolveError
 from tmf.search.calibration import words
+from tmf.search.calibration.calibrated_study import calibrated_text
 from tmf.search.calibration.charts import charts
 from tmf.search.calibration.parameters import plan
 from tmf.search.calibration.readings import Readings, misses_of, predicted
 from tmf.search.cases import Failure, Findings, Request
 from tmf.search.fitting import Parameter, fit
-from tmf.study.rewriting import rewritten
 from tmf.study.study import Study
 
 __all__ = ["calibrate", "plan"]
 
 _INDEPENDENT = 40  # a log's errors move together, so one probe's log weighs no more than this many peaks
-_POOR_NOTE = re.compile(r"\A# POOR FIT: .*\n")
 
 
 def calibrate(request: Request, parameters: list[Parameter]) -> Findings:
@@ -53,7 +49,10 @@ def calibrate(request: Request, parameters: list[Parameter]) -> Findings:
 
     must_solve({each.key: each.start for each in parameters})
     found = fit(parameters, misfits, float(np.minimum(counts, _INDEPENDENT).sum()))
-    fitted = {key: float(f"{value:.4g}") for key, value in found.values.items()}
+    fitted = {
+        each.key: value if value == each.start else float(f"{value:.4g}")
+        for each, value in zip(parameters, found.values.values(), strict=True)
+    }
     model = must_solve(fitted)
     misses = misses_of(measured, model)
     rms = float(np.sqrt(np.average(np.concatenate(list(misses.values())) ** 2, weights=weights**2)))
@@ -81,6 +80,7 @@ def calibrate(request: Request, parameters: list[Parameter]) -> Findings:
                 "value": fitted[each.key],
                 "standard_error": found.errors[each.key],
                 "start": each.start,
+                "determined": each.key not in found.undetermined,
             }
             for each in parameters
         },
@@ -88,6 +88,7 @@ def calibrate(request: Request, parameters: list[Parameter]) -> Findings:
         "residuals": residuals,
         "correlations": [{"keys": pair, "correlation": value} for pair, value in found.correlations.items()],
         "inseparable": twins,
+        "not_determined": found.undetermined,
         "converged": found.converged,
         "study": str(out / name),
         "warnings": [
@@ -107,21 +108,8 @@ def calibrate(request: Request, parameters: list[Parameter]) -> Findings:
         list(charts(measured, model, accuracy)),
         sketch=rig_sketch(study.vary(fitted)),
     )
-    text = _POOR_NOTE.sub("", rewritten(study, fitted | _for_the_anchor(study, fitted), out))
-    note = (
-        f"# POOR FIT: it misses the measurements by {rms:.1f} °C rms. Do not plan a test on these values.\n"
-    )
-    return Findings(outcome, files={name: note * is_poor + text})
-
-
-def _for_the_anchor(study: Study, fitted: Mapping[str, float]) -> dict[str, float]:
-    """The fitted values for anchor.rig too, if the study still describes the rig that is recorded there."""
-    if not rig_differences(study).keys() <= fitted.keys():
-        return {}
-    recorded = study.inputs().get("anchor", {}).get("rig", {})
-    # Its `material.base` stands for the whole steel, so a fitted property would make that another steel.
-    steel = [key for key in fitted if key.startswith("material.") and "material.base" in recorded]
-    return {f'anchor.rig."{key}"': value for key, value in fitted.items() if key in (*recorded, *steel)}
+    text = calibrated_text(study, fitted, found.undetermined, rms if is_poor else None, out)
+    return Findings(outcome, files={name: text})
 
 
 def _nominal_times(study: Study) -> dict[str, float]:

@@ -10,12 +10,11 @@ from tmf.analyses.outcome import Listing
 from tmf.analyses.ranks import Decisive
 from tmf.analyses.specimen.geometry import spec_of
 from tmf.analyses.specimen.measurements import MOST_READINGS, Measurement
-from tmf.search.fitting import Fit, Parameter
+from tmf.search.fitting import LOOSE, Fit, Parameter
 from tmf.study.study import Study
 
 POOR = 3.0  # residuals over the accuracy
 TWINNED = 0.95  # a correlation
-_LOOSE = 0.25
 _SEES_FLUX_MM, _SEES_FLUX_S = 1.0, 0.1
 _RESIDUALS = (
     "Source",
@@ -33,17 +32,25 @@ def answer(values: Mapping[str, Any], is_poor: bool, file: str) -> str:
     fitted = [
         f"{name} {each['value']:g} ± {_error(each):g} {unit}".rstrip()
         for key, each in values["parameters"].items()
+        if each["determined"]
         for name, unit in [name_and_unit(key)]
     ]
-    return (
-        f"The fit{' is poor: it' * is_poor} differs from the measurements by {values['rms_C']:.1f} °C rms. "
-        f"It gives {', '.join(fitted)}. The calibrated study is {file}."
-    )
+    sentences = [
+        f"The fit{' is poor: it' * is_poor} differs from the measurements by {values['rms_C']:.1f} °C rms.",
+        *[f"It gives {', '.join(fitted)}."] * bool(fitted),
+        *(f"The {_name(key)} is not determined." for key in values["not_determined"]),
+        f"The calibrated study is {file}.",
+    ]
+    return " ".join(sentences)
 
 
 def listings(values: Mapping[str, Any]) -> list[Listing]:
     fitted = [
-        [label(key), f"{each['value']:g}", _error(each), f"{each['start']:g}"]
+        [
+            label(key),
+            *((f"{each['value']:g}", _error(each)) if each["determined"] else ("not determined", "")),
+            f"{each['start']:g}",
+        ]
         for key, each in values["parameters"].items()
     ]
     return [
@@ -63,15 +70,22 @@ def fit_warnings(
             "units and the probes' places, or fit more keys."
         )
     for each in parameters:
-        if (
-            min(abs(each.scaled(found.values[each.key]) - each.scaled(end)) for end in (each.low, each.high))
-            < 1e-3
-        ):
-            yield Decisive(f"{each.key} ended at its bound, {found.values[each.key]:.4g}.")
-        if found.looseness[each.key] > _LOOSE:
-            yield Decisive(
-                f"The data hardly fix the {_name(each.key)}. Measure where it acts, or give it a known value."
+        (name, unit), value = name_and_unit(each.key), found.values[each.key]
+        at, cure = f"{value:.4g} {unit}".rstrip(), "Measure where it acts, or give it a known value."
+        if each.key in found.undetermined:
+            written = (
+                f"keeps its starting value, {at}"
+                if value == each.start
+                else f"has {at}, which is only one of many values that fit"
             )
+            yield Decisive(
+                f"The {name} is not determined by the data. The calibrated study {written}. {cure}"
+            )
+            continue
+        if min(abs(each.scaled(value) - each.scaled(end)) for end in (each.low, each.high)) < 1e-3:
+            yield Decisive(f"The {name} ended at its bound, {at}. The best fit may lie beyond it.")
+        if found.looseness[each.key] > LOOSE:
+            yield Decisive(f"The data hardly fix the {name}. {cure}")
     for (first, second), correlation in found.correlations.items():
         if abs(correlation) > TWINNED:
             pair = f"the {_name(first)} from the {_name(second)}"
