@@ -4,9 +4,13 @@ import asyncio
 import signal
 import tempfile
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
-from tmf.flows import surroundings
+from tmf.errors import InputError
+from tmf.flows import connection, surroundings
+
+_routes: dict[str, ExitStack] = {}  # by the run that each was opened for
 
 
 def dask_setup(_worker: object) -> None:
@@ -37,6 +41,19 @@ def _unfitness(mark: Path, files: Sequence[Path]) -> str | None:
     with surroundings.own_environment():  # else the first task would import Prefect, with usage data on
         import tmf.flows.searches  # noqa: F401
     return None
+
+
+def open_route(run: str, url: str) -> str | None:
+    """A worker has proxies and certificates of its own. Gives the reason if they keep it from the server."""
+    try:
+        _routes.setdefault(run, ExitStack()).enter_context(connection.route_to(url))
+    except InputError as error:
+        return f"cannot reach the Prefect server. {error}"
+    return None
+
+
+def close_route(run: str) -> None:
+    _routes.pop(run, ExitStack()).close()
 
 
 async def finish() -> None:

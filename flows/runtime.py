@@ -1,13 +1,12 @@
 """Running a flow from the command line or the Python API: its server, its workers, and no noise."""
 
-import os
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from tmf import progress
-from tmf.errors import InputError
+from tmf.errors import InputError, SolveError
 from tmf.flows import server, surroundings
 from tmf.job import Job
 from tmf.results.result import Result
@@ -22,7 +21,7 @@ def run_flow(job: Job, workers: int | None, scheduler: str | None) -> Result:
         raise InputError(f"--workers must be from 1 to 1024, not {workers}.")
     progress.expect(0)
     server.begin_if_needed()  # it starts while Prefect is imported here
-    from tmf.flows import searches
+    from tmf.flows import connection, searches
 
     with ExitStack() as stack:
         stack.callback(server.embedded.cancel)
@@ -30,10 +29,13 @@ def run_flow(job: Job, workers: int | None, scheduler: str | None) -> Result:
         dask = _dask() if workers or scheduler else None
         if not _logs_are_wanted():
             stack.enter_context(surroundings.quiet())
-        if _in_callers_flow() or _own_server():
+        if _in_callers_flow():
             server.embedded.cancel()
+        elif url := _own_server():
+            server.embedded.cancel()
+            stack.enter_context(connection.own_server(url))
         else:
-            _bypass_proxy()
+            stack.enter_context(connection.route_to(connection.LOOPBACK))
             if not dask:
                 stack.enter_context(_head_start(job))
         flow = searches.FLOWS[job.command]
@@ -84,42 +86,25 @@ def _in_callers_flow() -> bool:
     return FlowRunContext.get() is not None
 
 
-def _own_server() -> bool:
-    """Whether the user's settings name a server, which must then answer."""
-    from prefect import get_client
+def _own_server() -> str | None:
+    """The address of the server that the user's settings name, if they do."""
     from prefect.settings import PREFECT_API_URL
 
-    if not (url := PREFECT_API_URL.value()):
-        return False
-    with get_client(sync_client=True) as client:
-        if client.api_healthcheck() is not None:
-            from_variable = os.environ.get("PREFECT_API_URL")
-            unset = "unset the variable" if from_variable else "take it out of your Prefect profile"
-            raise InputError(
-                f"PREFECT_API_URL: no Prefect server answers at {url}. Start it, or {unset} to use the "
-                "embedded one."
-            )
-    return True
-
-
-def _bypass_proxy() -> None:
-    """A proxy for the outside world cannot reach this machine's loopback, and must not see the password."""
-    bypass = os.environ.get("no_proxy", os.environ.get("NO_PROXY", ""))
-    if "127.0.0.1" not in bypass and bypass != "*":
-        os.environ["no_proxy"] = f"127.0.0.1,{bypass}"
+    return PREFECT_API_URL.value()
 
 
 @contextmanager
 def _connected() -> Iterator[None]:
+    import httpx
     from prefect import settings
 
+    from tmf.flows import connection
     from tmf.flows.showing import send_pending
 
     local: dict[Any, Any] = {}
-    if not (settings.PREFECT_API_URL.value() or _in_callers_flow()):
+    if not (_own_server() or _in_callers_flow()):
         local_server = server.embedded.ready()
-        local = {
-            settings.PREFECT_API_URL: local_server.url,
+        local = connection.settings_for(local_server.url) | {
             settings.PREFECT_API_AUTH_STRING: local_server.password,
             settings.PREFECT_LOGGING_TO_API_ENABLED: False,
         }
@@ -127,5 +112,11 @@ def _connected() -> Iterator[None]:
     with settings.temporary_settings(local):
         try:
             yield
+        except httpx.HTTPError as error:
+            url = None if local else _own_server()
+            fault = connection.fault(error, url) if url else "Prefect's embedded server no longer answers."
+            raise SolveError(
+                f"The search was cut off: {fault} Finished cases are kept: run the same command to go on."
+            ) from None
         finally:
             send_pending()

@@ -2,20 +2,27 @@
 
 import sys
 
-from tmf.flows.surroundings import own_environment
+from tmf.errors import InputError
+from tmf.flows.connection import own_server
+from tmf.flows.surroundings import own_environment, usable_certificates
 
 
 def main() -> None:
-    from prefect import serve
-    from prefect.deployments.runner import EntrypointType
-    from prefect.settings import PREFECT_API_URL
+    with usable_certificates():
+        from prefect import serve
+        from prefect.deployments.runner import EntrypointType
+        from prefect.settings import PREFECT_API_URL
 
-    from tmf.flows.searches import FLOWS
+        from tmf.flows.searches import FLOWS
 
-    if not PREFECT_API_URL.value():
+    if not (url := PREFECT_API_URL.value()):
         sys.exit("PREFECT_API_URL is not set. Run `prefect server start`, and set it to the address shown.")
-    flows = FLOWS.values()
-    serve(*(each.to_deployment("tmf", entrypoint_type=EntrypointType.MODULE_PATH) for each in flows), limit=1)  # type: ignore[arg-type]
+    try:
+        with own_server(url):
+            by_module = EntrypointType.MODULE_PATH
+            serve(*(flow.to_deployment("tmf", entrypoint_type=by_module) for flow in FLOWS.values()), limit=1)  # type: ignore[arg-type]
+    except InputError as error:
+        sys.exit(f"Error: {error}")
 
 
 if __name__ == "__main__":

@@ -83,13 +83,14 @@ class Server:
         atexit.unregister(self.stop)
 
     def _launch(self) -> "subprocess.Popen[bytes]":
-        # The user's database and profile are not this server's.
-        inherited = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+        # The user's database and profile are not this server's, and it needs no proxy or certificate.
+        foreign = ("PREFECT_", "SSL_CERT_", "SSLKEYLOGFILE")
+        inherited = {name: value for name, value in os.environ.items() if not name.startswith(foreign)}
         with (self.home / "log").open("wb") as log:
             return subprocess.Popen(
                 [*_COMMAND, self.way, str(self.home)],
                 # Other users can read a command line, but not an environment.
-                env=inherited | {"PREFECT_SERVER_API_AUTH_STRING": self.password},
+                env=inherited | {"PREFECT_SERVER_API_AUTH_STRING": self.password, "no_proxy": "*"},
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import ssl
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -43,6 +44,29 @@ def own_environment() -> Iterator[None]:
     os.environ.update({name: value for name, value in before.items() if os.environ.get(name) != value})
 
 
+def can_load(cafile: str | None = None, keylog: str | None = None) -> bool:
+    """Whether TLS can be set up with a `cafile` of certificates and a `keylog` to write."""
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    try:
+        if cafile:
+            context.load_verify_locations(cafile)
+        if keylog:
+            context.keylog_filename = keylog
+    except OSError:
+        return False
+    return True
+
+
+@_shared
+def usable_certificates() -> Iterator[None]:
+    """httpx opens these variables' files for every client, even one that is made on import and never used."""
+    uses = {"SSL_CERT_FILE": "cafile", "SSLKEYLOGFILE": "keylog"}
+    unusable = [name for name, use in uses.items() if not can_load(**{use: os.environ.get(name)})]
+    hidden = {name: os.environ.pop(name) for name in unusable}
+    yield
+    os.environ.update(hidden)
+
+
 @contextmanager
 def importing() -> Iterator[None]:
     """For the block that imports Prefect or Dask, each of which sets up logging as if it were the program."""
@@ -55,7 +79,7 @@ def importing() -> Iterator[None]:
     registered = getattr(logging, "_handlerList", [])
     spared, registered[:] = registered[:], []
     try:
-        with own_environment():
+        with own_environment(), usable_certificates():
             yield
     finally:
         registered[:0] = spared

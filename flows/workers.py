@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import tempfile
+import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -16,7 +17,7 @@ from prefect_dask import DaskTaskRunner
 
 from tmf.errors import InputError, SolveError
 from tmf.files import writing
-from tmf.flows import on_worker, surroundings
+from tmf.flows import connection, on_worker, surroundings
 from tmf.job import Job
 from tmf.study.rewriting import file_references
 
@@ -60,9 +61,10 @@ def joined(scheduler: str, job: Job) -> Iterator[DaskTaskRunner]:
             raise SolveError(
                 f"The Dask scheduler at {scheduler} has no workers. Start one with `dask worker`."
             ) from None
-        _check_workers(client, job.store.folder, list(file_references(job.study).values()))
-        with _runner(client) as runner:
-            yield runner
+        with _routed(client):
+            _check_workers(client, job.store.folder, list(file_references(job.study).values()))
+            with _runner(client) as runner:
+                yield runner
 
 
 def _client(scheduler: str) -> Client:
@@ -86,6 +88,22 @@ def _check_workers(client: Client, store: Path, files: Sequence[Path]) -> None:
         mark = tempfile.NamedTemporaryFile(dir=store, prefix=".seen-")  # noqa: SIM115
     with mark:
         answers = client.run(on_worker.unfitness, Path(mark.name), files, on_error="return")
+    _refuse_unfit(answers)
+
+
+@contextmanager
+def _routed(client: Client) -> Iterator[None]:
+    """Local workers inherit the route to the Prefect server, but those of a cluster must each find it."""
+    run, url = uuid.uuid4().hex, PREFECT_API_URL.value() or connection.LOOPBACK
+    try:
+        _refuse_unfit(client.run(on_worker.open_route, run, url, on_error="return"))
+        yield
+    finally:
+        with suppress(OSError, asyncio.CancelledError):
+            client.run(on_worker.close_route, run, on_error="ignore")
+
+
+def _refuse_unfit(answers: dict[str, Any]) -> None:
     # One that cannot be reached is lost, and Dask gives its cases to the others.
     unfit = {worker: why for worker, why in answers.items() if why and not isinstance(why, OSError)}
     if unfit:
@@ -99,9 +117,9 @@ def _check_workers(client: Client, store: Path, files: Sequence[Path]) -> None:
 
 
 @contextmanager
-def _runner(client: Client, **connection: Any) -> Iterator[DaskTaskRunner]:
+def _runner(client: Client, **options: Any) -> Iterator[DaskTaskRunner]:
     # The runner prefers Dask's current client to its own address, and the caller may have one.
     with client.as_current():
-        yield DaskTaskRunner(address=client.scheduler.address, client_kwargs=connection)
+        yield DaskTaskRunner(address=client.scheduler.address, client_kwargs=options)
     with suppress(OSError, asyncio.CancelledError):
         client.run(on_worker.finish, on_error="ignore")

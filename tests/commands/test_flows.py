@@ -266,6 +266,8 @@ def test_local_workers_serve_a_plain_script_and_leave_it_as_it_was(tmp_path):
     environment = {name: value for name, value in os.environ.items() if name not in unset}
     # Nothing listens there: the embedded server must be reached without it, and nothing else can be.
     environment |= dict.fromkeys(["http_proxy", "https_proxy"], f"http://127.0.0.1:{free_port()}")
+    # Libraries open this file as they are imported, which only a new process shows.
+    environment["SSL_CERT_FILE"] = str(tmp_path / "none.pem")
     arguments = (sys.executable, "script.py", HEADER, json.dumps(TWO))
     with started(*arguments, cwd=tmp_path, env=environment) as script:
         output, errors = script.communicate(timeout=500)
