@@ -290,3 +290,26 @@ def test_refusals_name_the_cause(read, text, message):
 def test_a_programs_own_database_is_met_with_its_export(read, name, cure):
     with pytest.raises(InputError, match=cure):
         read("\0\1\2" * 99, name)
+
+
+@pytest.mark.parametrize("filler", [3, 4, 1, 7])
+def test_the_middle_of_a_collapsed_edge_may_be_any_node_of_the_cell(read, filler):
+    corners = CUBE[[0, 1, 3, 4]].astype(float)
+    nodes = deck(corners, [np.arange(4)], quadratic=True).partition("*ELEMENT")[0]
+    brick = f"*ELEMENT, TYPE=C3D20\n1, 1,2,3,3,4,4,4,4, 5,6,{filler},7,4,4,4,\n4, 8,9,10,10\n"
+    mesh = read(nodes + brick)
+    assert census(mesh) == {"tetra10": 1} and volume_rule(mesh).weights.sum() == pytest.approx(1 / 6)
+
+
+def test_the_open_end_of_a_fluid_network_is_no_node(read):
+    mesh = read(f"{NODES}9, 3, 0, 0\n{BRICK}*ELEMENT, TYPE=D, ELSET=inlet\n2, 0, 9, 2\n")
+    assert census(mesh) == {"hexahedron20": 1} and mesh.node_sets["inlet"].tolist() == [1]
+
+
+@pytest.mark.parametrize(
+    ("heading", "name"), [(b'(0 "grid")\n(3010 (1 1 8 1 3)\n(', "Fluent"), (b"# vtk DataFile 3.0\n", "VTK")]
+)
+def test_a_binary_file_is_named_by_its_heading(tmp_path, heading, name):
+    (tmp_path / "a.msh").write_bytes(heading + CUBE.astype(float).tobytes())
+    with pytest.raises(InputError, match=f"is a {name}"):
+        read_mesh(tmp_path / "a.msh", 1.0)

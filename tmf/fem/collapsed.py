@@ -76,10 +76,10 @@ def _standard_order(pattern: tuple[int, ...]) -> list[int] | None:
             (frozenset(pattern[end] for end in ends), pattern[8 + edge])
             for edge, ends in enumerate(_BRICK_EDGES)
         ]
-        middles = dict(on_edges)
-        if any(
-            middles[ends] != middle or (len(ends) == 1 and middle not in ends) for ends, middle in on_edges
-        ):
+        middles = {ends: middle for ends, middle in on_edges if len(ends) == 2}
+        # A collapsed edge has no middle, and meshers fill its slot with any other node of the cell.
+        kept = {*corners, *middles.values()}
+        if any(middles.get(ends, middle) != middle or middle not in kept for ends, middle in on_edges):
             return None
         own = np.append(own, [middles[frozenset(ends)] for ends in own[EDGES[shape]].tolist()])
     return own[SLOTS[shape][: len(pattern)]].tolist()

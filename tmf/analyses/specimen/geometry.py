@@ -10,11 +10,13 @@ from typing import cast
 import numpy as np
 from scipy import sparse
 
+from tmf.analyses.ranks import Decisive
 from tmf.analyses.specimen.body import Body, check_roles, with_roles
 from tmf.arrays import Floats
 from tmf.fem import pipe as pipes
 from tmf.fem.locate import locate
-from tmf.readers.meshes.files import mesh_stamp, read_mesh
+from tmf.readers.meshes.files import import_mesh, mesh_stamp
+from tmf.readers.meshes.joints import lost
 from tmf.readers.understood import note, remembered
 from tmf.study.kinds.specimen.rig import Held, MeshFile, Probe
 from tmf.study.kinds.specimen.spec import SpecimenSpec
@@ -131,7 +133,24 @@ def _pipe_body(pipe: pipes.Pipe, refinement: float, is_stratified: bool) -> Body
 
 @remembered(maxsize=2)
 def _file_body(roles: MeshFile, _stamp: Hashable) -> Body:
-    body = with_roles(read_mesh(roles.file, LENGTH[roles.length_unit]), roles)
+    imported = import_mesh(roles.file, LENGTH[roles.length_unit])
+    if (unit := imported.unit) and unit.name != roles.length_unit:
+        cure = f'Set it to "{unit.name}"' if unit.name in LENGTH else "Export the mesh in mm"
+        raise BadKey(
+            "mesh.length_unit",
+            f'is "{roles.length_unit}", but {roles.file.name} says "{unit.words}", whose length unit is '
+            f'"{unit.name}". {cure}, or take that statement out of the file if it is wrong.',
+        )
+    body = with_roles(imported.mesh, roles)
+    warnings = list(lost(imported.joints, [body.end, *map(np.flatnonzero, body.held.T)]))
     check_roles(body, roles)
+    if len(names := imported.materials) > 1:
+        warnings.append(
+            f"{roles.file.name} gives its solid elements {len(names)} materials ({', '.join(names[:6])}"
+            f"{', …' * (len(names) > 6)}), but all are solved as the study's one steel. Where materials that "
+            "expand differently meet, the stress is missed and the life may be far shorter. If one steel is "
+            "meant, give all the elements one material in the file."
+        )
+    body = replace(body, notes=(*body.notes, *map(Decisive, warnings)))
     note(roles.file, *body.notes)
     return body

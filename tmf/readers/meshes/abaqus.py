@@ -6,14 +6,17 @@ and keeps only the last *NODE block.
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from tmf.errors import InputError
 from tmf.readers.meshes.abaqus_cards import Card, floats, read_cards
 from tmf.readers.meshes.abaqus_elements import add_elements, check_solids, faces_of, free_faces, is_solid
+from tmf.readers.meshes.abaqus_joints import joints_of
+from tmf.readers.meshes.abaqus_materials import materials_of
 from tmf.readers.meshes.abaqus_model import Model, local_system, mesh_source
 from tmf.readers.meshes.abaqus_parts import solid_cards
-from tmf.readers.meshes.source import MeshSource, check_node_count
+from tmf.readers.meshes.source import MeshSource, StatedUnit, check_node_count
 
 _GENERATORS = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY")
 
@@ -25,7 +28,9 @@ def read_abaqus(text: str, path: Path) -> MeshSource:
     cards, passed_over = solid_cards(cards, is_solid, path)
     _check_generators(cards)
     model = Model(passed_over)
+    scopes = []
     for card in cards:
+        scopes.append((model.in_part, model.in_assembly))
         try:
             _apply(card, model, path)
         except InputError:
@@ -33,11 +38,19 @@ def read_abaqus(text: str, path: Path) -> MeshSource:
         except (ValueError, OverflowError) as error:
             entry = str(error).rpartition(": ")[2][:40]
             raise card.fault(f"has an entry that is not a fitting number: {entry}. Correct it.") from None
-    _check_ties(cards, model)
     try:
-        return mesh_source(model)
+        source = mesh_source(model)
     except OverflowError:
         raise InputError(f"{path}: has a label of over 18 digits. Renumber the mesh.") from None
+    joints, materials = list(joints_of(cards, scopes, model)), materials_of(cards, scopes, model)
+    return replace(source, joints=joints, materials=materials, unit=_stated_unit(cards))
+
+
+def _stated_unit(cards: list[Card]) -> StatedUnit | None:
+    """The format has no units, but PrePoMax names its own in the heading."""
+    heading = " ".join(line for card in cards if card.keyword == "HEADING" for line in card.lines)
+    found = re.search(r"Unit system: (MM|M|IN)_\w+", heading)
+    return StatedUnit(found[1].lower(), found[0]) if found else None
 
 
 def _check_generators(cards: list[Card]) -> None:
@@ -48,30 +61,6 @@ def _check_generators(cards: list[Card]) -> None:
                 "generates or moves part of the mesh, which is not supported. "
                 "Export the mesh with every node in global x, y and z."
             )
-
-
-def _check_ties(cards: list[Card], model: Model) -> None:
-    """A tie within the solid would be lost, and leave a crack. One with a rigid part is only a support."""
-    on_body = {node for nodes in model.solids.values() for node in nodes}
-
-    def on_the_body(name: str) -> bool:
-        names = {name.casefold(), name.casefold().partition(".")[2]}
-        faces = (
-            face
-            for key, faces in model.members.items()
-            if key[0] == "SURFACE" and key[2] in names
-            for face in faces
-        )
-        return not model.is_passed_over(name, card) and any(on_body.issuperset(face) for face in faces)
-
-    for card in cards:
-        if card.keyword == "TIE" and not card.options.keys() & {"CYCLICSYMMETRY", "MULTISTAGE"}:
-            for row in card.rows():
-                if len(row) == 2 and all(map(on_the_body, row)):
-                    raise card.fault(
-                        f"joins {row[0]} to {row[1]}, but only cells that share nodes can be joined. "
-                        "Mesh the body as one piece, with matching faces."
-                    )
 
 
 def _apply(card: Card, model: Model, path: Path) -> None:
@@ -95,6 +84,9 @@ def _apply(card: Card, model: Model, path: Path) -> None:
         model.add("ELSET", card.options.get("ELSET"), card, labels)
     elif card.keyword in ("NSET", "ELSET"):
         model.add(card.keyword, card.options.get(card.keyword), card, _set_members(card, model))
+        if card.keyword == "NSET" and of_assembly and "INSTANCE" not in card.options:
+            own = [entry for row in card.rows() for entry in row if entry.isdecimal()]
+            model.reference_nodes.setdefault(card.options.get("NSET", "").casefold(), []).extend(own)
     elif card.keyword == "SURFACE":
         model.add("SURFACE", card.options.get("NAME"), card, _surface(card, model))
 

@@ -10,15 +10,20 @@ from tmf.readers.meshes.source import MAX_MEGABYTES, check_node_count
 from tmf.readers.text import beside, decode, read_bytes
 
 MAX_FILES = 1000
+_WITH_INPUT = ("INCLUDE", "NODE", "ELEMENT", "NSET", "ELSET", "EQUATION", "MPC")
 # After a trailing comma, a keyword's options go on in the next line.
 _KEYWORD_LINE = re.compile(r"^[ \t]*(\*(?!\*)(?:.*,[ \t]*\n(?=[^*\n]*=))*.*)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
 class Card:
-    """`keyword` and the names of `options` are in upper case without spaces. `place` is the file and line."""
+    """`keyword` and the names of `options` are in upper case without spaces.
+
+    `place` is the file and line, and `title` the keyword with its star and spaces.
+    """
 
     place: str
+    title: str
     keyword: str
     options: dict[str, str]
     lines: list[str] = field(default_factory=list)
@@ -78,14 +83,14 @@ def _add_cards(text: str, chain: list[Path], path: Path, cards: list[Card], size
 
 
 def _includes(card: Card) -> bool:
-    return card.keyword in ("INCLUDE", "NODE", "ELEMENT", "NSET", "ELSET") and "INPUT" in card.options
+    return card.keyword in _WITH_INPUT and "INPUT" in card.options
 
 
 def _card(line: str, place: str) -> Card:
     keyword, *entries = fields(line.replace("\n", "").strip()[1:])
     pairs = (entry.partition("=") for entry in entries)
     options = {name.replace(" ", "").upper(): value.strip() for name, _, value in pairs}
-    return Card(place, keyword.replace(" ", "").upper(), options)
+    return Card(place, f"*{keyword.upper()}", keyword.replace(" ", "").upper(), options)
 
 
 def _include(card: Card, chain: list[Path], cards: list[Card], sizes: list[int]) -> None:

@@ -22,17 +22,17 @@ _SIZES = (4, 5, 6, 8, 10, 13, 15, 20, 27)
 
 
 def is_solid(card: Card) -> bool:
-    return card.keyword == "ELEMENT" and bool(card.lines and _SOLID.fullmatch(_kind(card)))
+    return card.keyword == "ELEMENT" and bool(card.lines and _SOLID.fullmatch(kind_of(card)))
 
 
 def check_solids(cards: list[Card], path: Path) -> None:
     """Refuse a file that has elements but no solids, for what it is."""
     elements = [card for card in cards if card.keyword == "ELEMENT" and card.lines]
     for card in elements:
-        if not _kind(card):
+        if not kind_of(card):
             raise card.fault("has no TYPE. Add it, as in TYPE=C3D20R.")
     if not any(map(is_solid, elements)):
-        kinds = list(dict.fromkeys(map(_kind, elements)))
+        kinds = list(dict.fromkeys(map(kind_of, elements)))
         found = f"only elements of type {', '.join(kinds[:6])}" if kinds else "nor any *ELEMENT"
         cure = (
             "If the model is plane or axisymmetric, extrude or revolve it; in Gmsh, mesh in 3D and add a "
@@ -45,13 +45,17 @@ def check_solids(cards: list[Card], path: Path) -> None:
 
 def add_elements(card: Card, model: Model, path: Path) -> list[int]:
     """Gives their labels."""
-    kind = _kind(card)
+    kind = kind_of(card)
     solid = _SOLID.fullmatch(kind)
     if _OTHER_VOLUMES.fullmatch(kind) or (solid and int(solid[1]) not in _SIZES):
         raise unsupported_cells(card.place, kind)
     if not solid:
         rows = [[int(entry) for entry in row if entry.isdecimal()] for row in card.rows()]
-        model.others.update({row[0]: tuple(row[1:]) for row in rows if row})
+        # Node 0 is the open end of a fluid network, or the ground.
+        absent = None if 0 in model.nodes else 0
+        model.others.update(
+            {row[0]: tuple(node for node in row[1:] if node != absent) for row in rows if row}
+        )
         note(path, f"Elements of type {kind} are not solids, and serve only to name sets.")
         return [row[0] for row in rows if row]
     labels, size, surplus = [], int(solid[1]), 0
@@ -86,7 +90,7 @@ def free_faces(model: Model) -> set[tuple[int, ...]]:
     return {faces[0] for faces in sharing.values() if len(faces) == 1}
 
 
-def _kind(card: Card) -> str:
+def kind_of(card: Card) -> str:
     return card.options.get("TYPE", "").replace(" ", "").upper()
 
 
@@ -107,7 +111,7 @@ def _elements(card: Card, size: int) -> Iterator[list[str]]:
     if rows:
         raise card.fault(
             f"is cut short or of the wrong type: element {rows[0][0][:20]} does not have the {size} nodes of "
-            f"a {_kind(card)}. Export the mesh again. From Gmsh, save it as .msh or set "
+            f"a {kind_of(card)}. Export the mesh again. From Gmsh, save it as .msh or set "
             "Mesh.SecondOrderIncomplete = 1."
         )
 

@@ -19,6 +19,7 @@ class Model:
     """What the cards have defined so far. A surface's members are faces, as tuples of node labels.
 
     `passed_over` names the instances that have no solid: what a set takes from them is left out.
+    `reference_nodes` gives the assembly's own nodes in each of its sets, as written.
     """
 
     passed_over: set[str]
@@ -27,6 +28,7 @@ class Model:
     others: dict[int, tuple[int, ...]] = field(default_factory=dict)
     members: dict[_Key, set] = field(default_factory=dict)
     cards: dict[_Key, tuple[str, Card]] = field(default_factory=dict)
+    reference_nodes: dict[str, list[str]] = field(default_factory=dict)
     instance: Card | None = None
     system: tuple[Floats, Floats] | None = None
     in_part: bool = False
@@ -44,8 +46,8 @@ class Model:
             nodes = dict(zip(nodes, (origin + np.array([*nodes.values()]) @ axes).tolist(), strict=True))
         self.nodes.update(nodes)
 
-    def named(self, kind: str, entry: str, card: Card) -> set[int]:
-        """The labels that an entry stands for: a number or a set, perhaps after the instance's name."""
+    def named(self, kind: str, entry: str, card: Card) -> set:
+        """The members that an entry stands for: a number or a set, perhaps after the instance's name."""
         if self.is_passed_over(entry, card):
             return set()
         prefix = (self.instance.options.get("NAME", "") + ".").casefold() if self.instance else "."

@@ -1,6 +1,7 @@
 """The nodes, elements and components of an ANSYS archive (.cdb) or of Mechanical's input file (.dat).
 
-Only the blocks are read, in the columns that their Fortran formats give. No APDL command is run.
+The mesh is read from the blocks, in the columns that their Fortran formats give. No APDL command is run, but
+those that state the units, the materials and what joins nodes are noted.
 """
 
 import re
@@ -13,8 +14,16 @@ import numpy as np
 
 from tmf.arrays import Ints
 from tmf.errors import InputError
+from tmf.readers.meshes import ansys_joints, ansys_materials
 from tmf.readers.meshes.abaqus_cards import floats
-from tmf.readers.meshes.source import MeshSource, by_size, check_node_count, in_runs, unsupported_cells
+from tmf.readers.meshes.source import (
+    MeshSource,
+    StatedUnit,
+    by_size,
+    check_node_count,
+    in_runs,
+    unsupported_cells,
+)
 from tmf.readers.understood import note
 
 # The corners of each solid element, by its number in the library.
@@ -22,9 +31,13 @@ _CORNERS = dict.fromkeys((5, 45, 65, 69, 70, 90, 95, 185, 186, 225, 226, 278, 27
 _CORNERS |= dict.fromkeys((87, 92, 98, 187, 227, 285, 291), 4)
 _MESH200, _MESH200_CORNERS = 200, {8: 4, 9: 4, 10: 8, 11: 8}  # by its first key option
 _OTHER_VOLUMES = {190: "SOLSH190", 194: "INTER194", 195: "INTER195", 204: "INTER204", 205: "INTER205"}
-_COMMAND = re.compile(
-    r"(?:^|\$)[ \t]*(ETBLOCK|NBLOCK|EBLOCK|CMBLOCK|ET|KEYO\w*|TYPE|\*SET)[ \t]*,([^$!]*)", re.I
-)
+_UNITS = {"SI": "m", "MKS": "m", "UMKS": "μm", "CGS": "cm", "MPA": "mm", "BFT": "ft", "BIN": "in"}
+_NAMES = ["ETBLOCK", "NBLOCK", "EBLOCK", "CMBLOCK", "ET", "KEYOPT", "TYPE", "MAT", "E", "EN", "*SET"]
+_NAMES += ["/UNITS", *ansys_joints.COMMANDS, *ansys_materials.COMMANDS]
+# APDL knows a command by as few as its first four characters.
+_COMMANDS = {name[:length]: name for name in _NAMES for length in range(4, len(name))}
+_COMMANDS |= {name: name for name in _NAMES}
+_STATEMENT = re.compile(r"(?:^|\$)[ \t]*([*/]?[A-Z_]\w*)[ \t]*(?:([,=])([^$]*)|(?=\$|$))", re.I)
 _NUMBERS = re.compile(r"[ \t]*[-+]?\d|$")
 
 
@@ -40,23 +53,28 @@ class _Archive:
     options: dict[int, int] = field(default_factory=dict)
     parameters: dict[str, str] = field(default_factory=dict)
     current_type: int = 1
+    current_material: str = "1"
+    joints: ansys_joints.Joints = field(default_factory=ansys_joints.Joints)
+    materials: ansys_materials.Materials = field(default_factory=ansys_materials.Materials)
+    unit: StatedUnit | None = None
+    place: str = ""
 
 
 def read_ansys(text: str, path: Path) -> MeshSource:
     archive, lines = _Archive(), text.split("\n")
     for number, line in enumerate(lines, 1):
-        for command, arguments in _COMMAND.findall(line.partition("!")[0]) if "," in line else []:
-            entries = [entry.strip() for entry in arguments.split(",")] + [""] * 3
+        for command, entries in _statements(line):
+            archive.place = f"{path}: line {number}"
             try:
-                if command.upper().endswith("BLOCK"):
-                    _read_block(command.upper(), entries, _block_rows(lines, number), archive, path)
+                if command.endswith("BLOCK"):
+                    _read_block(command, entries, _block_rows(lines, number), archive, path)
                 else:
-                    _read_command(command.upper(), entries, archive)
+                    _read_command(command, entries, archive)
             except InputError:
                 raise
             except (ValueError, IndexError):
                 raise InputError(
-                    f"{path}: line {number}: its {command.upper()} is damaged or cut short. "
+                    f"{path}: line {number}: its {command} is damaged or cut short. "
                     "Write the file again with CDWRITE, or with Write Input File in Mechanical."
                 ) from None
     if not archive.solids:
@@ -67,6 +85,16 @@ def read_ansys(text: str, path: Path) -> MeshSource:
         return _source(archive)
     except OverflowError:
         raise InputError(f"{path}: has a label of over 18 digits. Renumber the mesh.") from None
+
+
+def _statements(line: str) -> Iterator[tuple[str, list[str]]]:
+    """The commands of a line that are read, each with its entries and some blank ones."""
+    for word, mark, arguments in _STATEMENT.findall(line.partition("!")[0]):
+        entries = [entry.strip() for entry in arguments.split(",")] + [""] * 5
+        if mark == "=":
+            yield "*SET", [word, *entries]
+        elif word.upper() in _COMMANDS:
+            yield _COMMANDS[word.upper()], entries
 
 
 def _block_rows(lines: list[str], start: int) -> list[list[str]]:
@@ -82,19 +110,30 @@ def _block_rows(lines: list[str], start: int) -> list[list[str]]:
     return [[line[a:b].strip() for a, b in spans if a < len(line)] for line in block if line]
 
 
-def _read_command(command: str, entries: list[str], archive: _Archive) -> None:
-    if command == "*SET":  # Mechanical numbers some element types by parameters
-        archive.parameters[entries[0].upper()] = entries[1]
-        return
-    value = archive.parameters.get(entries[0].upper(), entries[0])
-    number = int(value) if value.isdecimal() else -1
-    if command == "TYPE":
+def _read_command(command: str, written: list[str], archive: _Archive) -> None:
+    entries = [archive.parameters.get(entry.upper(), entry.upper()) for entry in written]
+    number = int(entries[0]) if entries[0].isdecimal() else -1
+    if command == "*SET":  # Mechanical numbers some element types and nodes by parameters
+        archive.parameters[written[0].upper()] = entries[1]
+    elif command == "TYPE":
         archive.current_type = number
+    elif command == "MAT":
+        archive.current_material = entries[0] or "1"
     elif command == "ET":
         archive.types[number] = int(re.sub(r"\D", "", entries[1]) or 0)
         archive.options[number] = int(entries[2]) if entries[2].isdecimal() else 0
-    elif entries[1] == "1" and entries[2].isdecimal():
+    elif command == "KEYOPT" and entries[1] == "1" and entries[2].isdecimal():
         archive.options[number] = int(entries[2])
+    elif command == "/UNITS":
+        name = _UNITS.get(entries[0])
+        archive.unit = StatedUnit(name, f"/UNITS,{entries[0]}") if name else None
+    elif command in ("E", "EN"):  # Mechanical writes springs and pilot nodes so
+        nodes = ansys_joints.labels(entries[command == "EN" :])
+        archive.joints.elements.append((archive.place, archive.types.get(archive.current_type, 0), nodes))
+    elif command in ansys_joints.COMMANDS:
+        archive.joints.add_command(archive.place, command, entries)
+    elif command in ansys_materials.COMMANDS:
+        archive.materials.add_command(command, entries)
 
 
 def _read_block(
@@ -124,27 +163,31 @@ def _read_block(
 
 def _elements(
     entries: list[str], rows: list[list[int]], archive: _Archive
-) -> Iterator[tuple[int, int, list[int]]]:
-    """Each element's label, type and nodes."""
+) -> Iterator[tuple[int, int, str, list[int]]]:
+    """Each element's label, type, material and nodes."""
     layout, lines = entries[1].upper(), iter(rows)
     if layout == "COMPACT":
         numbers = [number for row in rows for number in row]
         width = len(numbers) // max(int(entries[3]), 1) if entries[3] else int(entries[0])
         for label, *nodes in np.reshape(numbers, (-1, width)).tolist() if rows else []:
-            yield label, archive.current_type, nodes
+            yield label, archive.current_type, archive.current_material, nodes
     elif layout == "SOLID":
         for row in lines:
             nodes = row[11:] + (next(lines, []) if row[8] > len(row) - 11 else [])
             if len(nodes) < row[8]:
                 raise ValueError
-            yield row[10], row[1], nodes[: row[8]]
+            yield row[10], row[1], str(row[0]), nodes[: row[8]]
         if entries[3] and len(rows) < int(entries[3]):
             raise ValueError
     else:  # surface loads and contact
-        yield from ((row[0], 0, row[5:]) for row in rows)
+        for row in rows:
+            is_known = archive.types.get(row[1]) not in (None, *_CORNERS, *_OTHER_VOLUMES, _MESH200)
+            yield row[0], row[1] if is_known else 0, "", row[5:]
 
 
-def _add_element(label: int, kind: int, nodes: list[int], archive: _Archive, path: Path) -> None:
+def _add_element(
+    label: int, kind: int, material: str, nodes: list[int], archive: _Archive, path: Path
+) -> None:
     if kind < 0 or (kind and kind not in archive.types):
         raise InputError(
             f"{path}: element {label} has a type that no ET defines. Write the whole model with CDWRITE."
@@ -155,6 +198,7 @@ def _add_element(label: int, kind: int, nodes: list[int], archive: _Archive, pat
     corners = _MESH200_CORNERS.get(archive.options[kind]) if name == _MESH200 else _CORNERS.get(name)
     if not corners:
         archive.others[label] = tuple(node for node in nodes if node > 0)
+        archive.joints.elements.append((archive.place, name, [*archive.others[label]]))
         which = f"Elements of the library's type {name}" if name else "Load and contact elements"
         note(path, f"{which} are not read as solids, and serve only to name sets.")
         return
@@ -167,6 +211,7 @@ def _add_element(label: int, kind: int, nodes: list[int], archive: _Archive, pat
             f"{path}: element {label} lacks some of its mid-side nodes. Mesh the whole body with them kept."
         )
     archive.solids[label] = tuple(nodes)
+    archive.materials.assigned[material] = None
 
 
 def _source(archive: _Archive) -> MeshSource:
@@ -174,12 +219,18 @@ def _source(archive: _Archive) -> MeshSource:
     elements = archive.others | archive.solids
     sets: dict[str, list[Ints]] = {}
     cell_sets: dict[str, Ints] = {}
+    node_components: dict[str, set[int]] = {}
     for name, (of_nodes, runs) in archive.components.items():
         known = archive.nodes.keys() if of_nodes else elements.keys()
         labels = {at for run in runs for at in min(run, known, key=len) if at in run and at in known}
         sets[name] = by_size((label,) if of_nodes else elements[label] for label in labels)
-        if not of_nodes:
+        if of_nodes:
+            node_components[name.upper()] = labels
+        else:
             cell_sets[name] = np.array([places[label] for label in labels & places.keys()], dtype=np.int64)
     cells = in_runs(archive.solids.values())
     points = np.array([*archive.nodes.values()]).reshape(-1, 3)
-    return MeshSource(np.array([*archive.nodes], dtype=np.int64), points, cells, sets, cell_sets)
+    body = {node for nodes in archive.solids.values() for node in nodes}
+    joints = list(archive.joints.listed(body, node_components))
+    numbers, materials = np.array([*archive.nodes], dtype=np.int64), archive.materials.of_solids()
+    return MeshSource(numbers, points, cells, sets, cell_sets, joints, materials, archive.unit)

@@ -1,6 +1,7 @@
 """Users' meshes: read from Gmsh, Abaqus or ANSYS files, renumbered, made quadratic and checked."""
 
 import codecs
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -13,14 +14,15 @@ from tmf.fem.promotion import promote
 from tmf.readers.meshes.abaqus import read_abaqus
 from tmf.readers.meshes.ansys import read_ansys
 from tmf.readers.meshes.checks import check_cells
-from tmf.readers.meshes.formats import format_of, refuse_databases
+from tmf.readers.meshes.formats import format_of, refuse_databases, text_of
 from tmf.readers.meshes.gmsh import read_gmsh
-from tmf.readers.meshes.source import MAX_MEGABYTES, MeshSource, check_node_count, counted
+from tmf.readers.meshes.joints import Joint, on_body
+from tmf.readers.meshes.source import MAX_MEGABYTES, MeshSource, StatedUnit, check_node_count, counted
 from tmf.readers.meshes.stamps import mesh_stamp
-from tmf.readers.text import decode, read_bytes
+from tmf.readers.text import read_bytes
 from tmf.readers.understood import note
 
-__all__ = ["mesh_stamp", "read_mesh"]
+__all__ = ["import_mesh", "mesh_stamp", "read_mesh"]
 
 _NOUNS = {
     "hexahedron20": ("brick", "bricks"),
@@ -31,13 +33,31 @@ _NOUNS = {
 _SETS_NAMED = 30
 
 
+@dataclass(frozen=True)
+class ImportedMesh:
+    """The mesh, with what its file says that a study must be checked against.
+
+    `joints` hold nodes of the mesh. `materials` names one of each set of properties that its cells have.
+    """
+
+    mesh: Mesh
+    joints: list[Joint]
+    materials: list[str]
+    unit: StatedUnit | None
+
+
 def read_mesh(path: Path, metres_per_unit: float) -> Mesh:
-    """The file's volume cells and named sets, in metres. The format is told from the content."""
+    """The file's volume cells and named sets, in metres."""
+    return import_mesh(path, metres_per_unit).mesh
+
+
+def import_mesh(path: Path, metres_per_unit: float) -> ImportedMesh:
+    """The format is told from the content."""
     with np.errstate(all="ignore"):  # damaged numbers overflow, and are reported by the checks
         return _checked_mesh(_read_source(path), path, metres_per_unit)
 
 
-def _checked_mesh(source: MeshSource, path: Path, metres_per_unit: float) -> Mesh:
+def _checked_mesh(source: MeshSource, path: Path, metres_per_unit: float) -> ImportedMesh:
     cells = _as_bricks(source, path)
     used = np.unique(cells)
     points, cells = _points_of(used, source, path), np.searchsorted(used, cells)
@@ -52,7 +72,15 @@ def _checked_mesh(source: MeshSource, path: Path, metres_per_unit: float) -> Mes
     check_cells(mesh, path)
     cell_sets = {name: np.unique(cell_of[places]) for name, places in source.cell_sets.items() if len(places)}
     _report(mesh, source, len(used), len(kept), path)
-    return Mesh(mesh.points * metres_per_unit, mesh.cells, mesh.node_sets, cell_sets)
+    numbers = dict(zip(used.tolist(), number.tolist(), strict=True))
+    joints = on_body(source.joints, numbers, mesh) if source.joints else []
+    in_metres = Mesh(mesh.points * metres_per_unit, mesh.cells, mesh.node_sets, cell_sets)
+    return ImportedMesh(in_metres, joints, _distinct_materials(source), source.unit)
+
+
+def _distinct_materials(source: MeshSource) -> list[str]:
+    """One whose properties the file does not give may differ from every other."""
+    return list({properties or name: name for name, properties in source.materials.items()}.values())
 
 
 def _read_source(path: Path) -> MeshSource:
@@ -60,7 +88,7 @@ def _read_source(path: Path) -> MeshSource:
     if b"$MeshFormat" in data[:10_000]:
         return read_gmsh(data, path)
     refuse_databases(data, path)
-    text = decode(data, path)[0]
+    text = text_of(data, path)
     if "$MeshFormat" in text[:10_000]:
         return read_gmsh(text.encode(), path)
     return read_ansys(text, path) if format_of(text, path) == "ansys" else read_abaqus(text, path)

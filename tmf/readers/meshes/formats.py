@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from tmf.errors import InputError
+from tmf.readers.text import decode
 
 _EXPORT = "Export the mesh as Abaqus .inp, ANSYS .cdb or Gmsh .msh."
 _CONVERT = "Export it as Abaqus .inp, or open it in Gmsh and save it as .msh."
@@ -40,16 +41,27 @@ _DATABASES = {
     (".db", ".rst", ".rth"): ("an ANSYS database or result", _FROM_APDL),
     (".mechdb", ".mechdat", ".meshdat", ".wbpj", ".wbpz"): ("an ANSYS Workbench file", _FROM_MECHANICAL),
     (".pmx",): ("a PrePoMax model", _FROM_PREPOMAX),
+    (".cas", ".cas.h5", ".cas.gz", ".msh.h5"): ("a Fluent mesh or case", _FROM_MECHANICAL),
     (".med",): ("a MED file", "Open it in Gmsh and save it as .msh."),
     (".stl", ".brep", ".x_t", ".x_b", ".sat", ".sldprt", ".fcstd"): ("geometry, not a mesh", _MESH_IT),
 }
 _FLAGS = re.IGNORECASE | re.MULTILINE
+_HEADING = 1000  # bytes
 
 
 def refuse_databases(data: bytes, path: Path) -> None:
     for endings, (what, cure) in _DATABASES.items():
-        if path.suffix.lower() in endings and not re.search(rb"(?im)^[ \t]*(\*node|nblock)", data):
+        if path.name.lower().endswith(endings) and not re.search(rb"(?im)^[ \t]*(\*node|nblock)", data):
             raise InputError(f"{path}: is {what}. {cure}")
+
+
+def text_of(data: bytes, path: Path) -> str:
+    """Several formats are binary after a heading in text, which tells what they are."""
+    try:
+        return decode(data, path)[0]
+    except InputError:
+        _refuse(_FOREIGN, data[:_HEADING].decode("latin-1"), path)
+        raise
 
 
 def format_of(text: str, path: Path) -> Literal["abaqus", "ansys"]:
@@ -57,11 +69,15 @@ def format_of(text: str, path: Path) -> Literal["abaqus", "ansys"]:
     if re.search(r"^[ \t]*NBLOCK[ \t]*,", text, _FLAGS):
         return "ansys"
     has_cards = re.search(r"^[ \t]*\*[ \t]*(node|include)", text, _FLAGS)
-    for pattern, what, cure in _FOREIGN[:1] if has_cards else _FOREIGN:  # LS-DYNA has *NODE too
-        if re.search(pattern, text[:1_000_000], _FLAGS):
-            raise InputError(f"{path}: is {what}. {cure}")
+    _refuse(_FOREIGN[:1] if has_cards else _FOREIGN, text, path)  # LS-DYNA has *NODE too
     if not has_cards:
         raise InputError(
             f"{path}: has no $MeshFormat, *NODE or NBLOCK, so it is not a mesh that can be read. {_EXPORT}"
         )
     return "abaqus"
+
+
+def _refuse(formats: list[tuple[str, str, str]], text: str, path: Path) -> None:
+    for pattern, what, cure in formats:
+        if re.search(pattern, text[:1_000_000], _FLAGS):
+            raise InputError(f"{path}: is {what}. {cure}") from None

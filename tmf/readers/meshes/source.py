@@ -1,18 +1,30 @@
 """A mesh file's content in the file's own numbering, as each format's reader hands it on."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from tmf.arrays import Floats, Ints
 from tmf.errors import InputError
+from tmf.readers.meshes.joints import Joint
 
 MAX_MEGABYTES = 200
 MAX_NODES = 300_000
+
+# A material's properties, in a form that serves only to compare them. It is empty if the file gives none.
+Properties = frozenset[Hashable]
+
+
+class StatedUnit(NamedTuple):
+    """The unit of length that a file declares, and its `words` for that."""
+
+    name: str
+    words: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +34,7 @@ class MeshSource:
 
     `sets` gives each name its pieces: arrays of node labels, a row to each node, line, face or cell.
     `cell_sets` gives each set of volume cells as places in the blocks laid end to end.
+    `materials` are those of the volume cells, by name.
     """
 
     labels: Ints
@@ -29,6 +42,17 @@ class MeshSource:
     cells: list[Ints]
     sets: dict[str, list[Ints]]
     cell_sets: dict[str, Ints]
+    joints: list[Joint] = field(default_factory=list)
+    materials: dict[str, Properties] = field(default_factory=dict)
+    unit: StatedUnit | None = None
+
+
+def as_number(entry: str) -> float | str:
+    """An entry in a form in which 2e5 equals 200000., and a word equals itself in any case."""
+    try:
+        return float(entry.upper().replace("D", "E") or 0)
+    except ValueError:
+        return entry.upper()
 
 
 def by_size(pieces: Iterable[tuple[int, ...]]) -> list[Ints]:
