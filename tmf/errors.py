@@ -12,6 +12,11 @@ class SolveError(RuntimeError):
     """An analysis that did not converge, or a result that could not be stored."""
 
 
+class RunawayError(SolveError):
+    """The wall heats up past all use. That is a finding about the schedule and no fault of the solve, so a
+    search counts the case as outside the limits."""
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest of `known`, or lists them all when none is near."""
     names = list(known)

@@ -7,12 +7,22 @@ from scipy.integrate import quad
 from benchmarks.validation import cycle_cases as cases
 from tmf import InputError, analyses
 from tmf.analyses.specimen import GROWTH, HEAT, STAGES
+from tmf.analyses.specimen.geometry import probe_matrix
+from tmf.errors import RunawayError
 from tmf.fem.exchange import Exchange
 from tmf.fem.time_steps import graded_times
 from tmf.materials.properties import Curve
 
 BOILING, FLOW, HELD, SWITCHED = (changes for changes, _ in cases.CYLINDERS.values())
 ROUGH = {"solver.mesh_refinement": 0.4}
+BAND = {"band_mm": 50, "skin_depth_mm": 5}
+BANDED = {
+    "pipe": {"outer_diameter_mm": 168.3, "wall_mm": 12.77, "length_mm": 500},
+    "material.base": "316L",
+    "ambient": {},
+    "load": {"control": "force"},
+    "solver.resolution": "coarse",
+}
 
 
 @pytest.fixture(scope="module")
@@ -99,6 +109,85 @@ def test_steps_land_on_each_corner_of_a_ramp_and_start_small_there():
     steps, at = np.diff(times), times.tolist().index(pytest.approx(50))
     assert pytest.approx(51) in times.tolist() and times[-1] == 200
     assert steps[at] < 0.1 < 5 < steps[at - 1]
+
+
+def shocks(*phases):
+    """Water through a lagged pipe: hot for 60 s, and then as these (seconds, water) say."""
+    listed = [(60, [[0, 40], [4, 280]]), *phases]
+    return {"phases": [{"time_s": time, "water_C": water, "film_W_m2K": 2e4} for time, water in listed]}
+
+
+def test_a_step_gives_what_two_phases_give(run):
+    stepped, apart = run(shocks((60, [[0, 280], [10, 280], [10, 40]]))), run(shocks((10, 280), (50, 40)))
+    assert stepped["hours"] == pytest.approx(apart["hours"], rel=1e-3)
+    assert stepped["hours"] < 0.95 * run(shocks((60, [[10, 280], [14, 40]])))["hours"]
+
+
+def test_a_time_step_that_ends_on_a_step_has_not_met_it():
+    water = Exchange(0, Curve((0, 0, 0.3, 0.3), (20, 280, 280, 40)), 1e4)
+    assert [water.fluid(0), water.fluid(0.1 + 0.2), water.fluid_after(0.3)] == [280, 280, 40]
+
+
+def test_a_wall_lags_behind_a_ramp_of_its_outside_as_conduction_says(store):
+    # A plate with one insulated face settles to a lag of rate × thickness² / (2 × diffusivity): 1.25 K here.
+    phases = [{"time_s": 20, "outside_C": [[0, a], [20, b]]} for a, b in ((100, 300), (300, 100))]
+    steel = {"density_kg_m3": 8000, "conductivity_W_mK": 16, "specific_heat_J_kgK": 500}
+    study = cases.thin_pipe({}, *phases).vary({f"material.{key}": value for key, value in steel.items()})
+    heat = HEAT(study, store)
+    hottest = heat["temperatures"][heat["ends"][0]]
+    assert (hottest.max(), np.ptp(hottest)) == pytest.approx((300, 1.25), abs=0.02)
+
+
+def test_a_ramp_that_is_cut_short_is_warned_of(run):
+    short = shocks((3, [[0, 280], [4, 40]]))
+    analyses.check(cases.cylinder(short))
+    assert warned(run(short), "phases.2.water_C is cut short: its rows run to 40 °C at 4 s")
+    assert not warned(run(shocks((4, [[0, 280], [4, 40], [90, 40]]))), "cut short")
+    switched = shocks((60, [[0, 280], [50, 40]])) | {
+        "phases.2.until": {"probe": "bore", "temperature_C": 200}
+    }
+    assert warned(run(switched), "cut short")
+
+
+def test_a_search_may_shorten_a_phase_to_before_its_ramp(search):
+    study = cases.cylinder(shocks((60, [[10, 280], [14, 40]])) | ROUGH | {"sweep": {"phases.2.time_s": [8]}})
+    found = search("sweep", study).outcome.values
+    assert found["failed"] == 0 and warned(found, "cut short")
+
+
+def test_a_quench_without_a_level_fills_the_bore(run):
+    assert run(BOILING | {"cooling.water_level": None})["hours"] == run(BOILING)["hours"]
+
+
+@pytest.mark.parametrize(("power", "switch"), [(10, 525), (8, 400), (24, 600), (13, 575)])
+def test_a_phase_lands_on_its_switch_while_the_solve_is_still_rough(store, power, switch):
+    heat = {"time_s": 120, "power_kW": power, "until": {"probe": "outside", "temperature_C": switch}}
+    quench = {"time_s": 14, "water_C": 15, "film_W_m2K": 4000, "boiling": True}
+    study = cases.cylinder(BANDED | {"heater": BAND, "phases": [heat, {"time_s": 2}, quench]})
+    found = HEAT(study, store)
+    outside = (probe_matrix(study) @ found["temperatures"][found["ends"][0]])[1]
+    assert outside == pytest.approx(switch, abs=0.02)
+
+
+def test_a_lost_quench_is_named(run, store):
+    rig = BANDED | {
+        "phases": None,
+        "heating": {"time_s": 15, "power_kW": 15.5, **BAND},
+        "cooling": {"time_s": 7, "water_C": 60, "film_W_m2K": 4000, "boiling": True},
+    }
+    with pytest.raises(RunawayError, match=r"lost to a vapour film.*runs away"):
+        HEAT(cases.cylinder(rig), store)
+    # Marching from cold, which takes no leaps, agrees.
+    assert HEAT(cases.cylinder(rig | {"solver.thermal_cycles": 45}), store)["temperatures"].max() > 900
+    under_vapour = BOILING | {"heating.power_density_MW_m3": 16, "cooling.water_C": 95}
+    assert warned(run(under_vapour), "lost to a vapour film") and not warned(run(BOILING), "vapour")
+
+
+def test_a_film_that_outdraws_the_critical_flux_is_named(run):
+    # The curve peaks at 122.65 °C, where the film alone draws 20,000 × 102.65 W/m².
+    found = run(BOILING | {"cooling.critical_flux_MW_m2": 1, "cooling.film_W_m2K": 2e4})
+    assert warned(found, "peaks at 2.05 MW/m², not at the 1 MW/m² of cooling.critical_flux_MW_m2")
+    assert not warned(run(BOILING), "peaks at")
 
 
 def test_the_short_form_is_two_phases(coarse):
@@ -210,6 +299,12 @@ def test_searches_reach_into_phases(search):
         ({"phases.hot.film_W_m2K": None}, "phases.1.film_W_m2K: is missing"),
         ({"phases.hot.above_C": 50}, "phases.1.water_level: is missing"),
         ({"phases.hot.water_C": [[3, 20], [1, 40]]}, "must rise from row to row"),
+        ({"phases.hot.water_C": [[3, 20], [3, 30], [3, 40]]}, "twice for a step"),
+        ({"phases.hot.film_W_m2K": [[100, 20], [100, 40]]}, "Give each once"),
+        (shocks((60, [[60, 280], [64, 40]])), r"phases.2.water_C: its row at 64 s is never.*Subtract 60 s"),
+        (shocks((60, [[0, 280], [60, 280], [60, 40]])), "its row at 60 s is never reached"),
+        (shocks((90, [[60, 280], [150, 40]])), "its row at 150 s is never reached"),
+        ({"phases.hot.outside_C": [[200, 20], [210, 40]]}, "phases.1.outside_C.*Give earlier times"),
         ({"phases.warm.time_s": 5}, "there is no 'warm'"),
         ({"limits.bore": {"low_min_C": 90, "low_max_C": 50}}, "above low_max_C"),
     ],

@@ -86,6 +86,12 @@ class Exchange:
         excess = np.where(np.abs(excess) < 1, 1.0, excess)
         return self.flux(self.fluid() + excess) / excess
 
+    @property
+    def peak(self) -> tuple[float, float]:
+        """The wall temperature at which a boiling curve peaks, and its flux there. That is the critical flux,
+        unless the film coefficient alone draws more."""
+        return self._terms[3:]
+
     def flux_at(self, temperatures: Floats, nodes: Ints) -> Floats:
         """The heat lost at some nodes."""
         return _fluxes(temperatures, nodes, self._terms)

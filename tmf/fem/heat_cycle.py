@@ -6,17 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from tmf.arrays import Floats, Ints
-from tmf.errors import SolveError
+from tmf.errors import RunawayError, SolveError
 from tmf.fem.heat import HeatSolver
 from tmf.fem.heat_phase import Marcher, Phase
 from tmf.fem.linear.anderson import Anderson
 
 PERIODIC_WITHIN = 0.05  # K, the estimated distance from the periodic state
-_MAX_CYCLES = 60
+TOO_HOT = 900.0  # °C, above which lives mean nothing
+_MAX_CYCLES = 100
 # Cycles that only lead up to the periodic state are solved to this share of their distance from it, or 2 K.
 _ROUGH_SHARE, _ROUGHEST = 0.01, 2.0
 _LEAP = 60.0  # K
-_SETTLING = 5.0  # K; nearer than this to the periodic state, no step is ever joined up again
+# Halved steps are joined up again for each cycle, so that they follow from the state and not from the way to
+# it. Within this many K of the periodic state that is done only a few times, or two plans could take turns.
+_SETTLING, _LATE_PLANS = 5.0, 3
 
 
 @dataclass(frozen=True)
@@ -53,11 +56,12 @@ def _periodic(solver: HeatSolver, marchers: Sequence[Marcher], start: Floats) ->
 
     A boiling wall can have a second periodic state under a film of vapour, and a switch does not act on a
     wall that starts beyond it. So such a cycle leaps only a little way past where marching would take it, and
-    a leap that loses a switch or the solve is taken back.
+    a leap that loses a switch, a quench or the solve is taken back. Nor may it go against the drift: that
+    leads to a state which the wall would leave, or stalls where the drift is least.
     """
     phases, mixer = [marcher.phase for marcher in marchers], Anderson(len(start))
     touchy = _touchy_nodes(solver, phases)
-    reach, marched, switched, tolerance = _LEAP, start, 0, solver.tolerance
+    reach, marched, working, late_plans, tolerance = _LEAP, start, 0, _LATE_PLANS, solver.tolerance
     solver.tolerance = _ROUGHEST
     for number in range(1, _MAX_CYCLES + 1):
         has_leapt = len(touchy) and start is not marched
@@ -67,29 +71,53 @@ def _periodic(solver: HeatSolver, marchers: Sequence[Marcher], start: Floats) ->
             if not has_leapt:
                 raise
             cycle = None
-        if cycle is None or (has_leapt and sum(each.has_switched for each in marchers) < switched):
+        if cycle is None or (has_leapt and _working(marchers) < working):
             start, reach = marched, reach / 4
             mixer.restart()
             _plan_again(marchers)
             continue
-        marched, switched = cycle.temperatures[-1], sum(each.has_switched for each in marchers)
-        step = marched - start
+        if _working(marchers) < working:  # the wall got there by itself, so there is no more to be wary of
+            reach = _LEAP
+        marched, working = cycle.temperatures[-1], _working(marchers)
+        step, hottest = marched - start, float(cycle.temperatures.max())
+        is_running_away = hottest > TOO_HOT and marched.max() > start.max() + PERIODIC_WITHIN
+        if is_running_away and any(each.is_blanketed for each in marchers):
+            raise RunawayError(
+                "The quench is lost to a vapour film: the water no longer wets the hottest part of the bore, "
+                f"and the wall runs away past {TOO_HOT:.0f} °C. Use colder water, a longer quench or less "
+                "heat."
+            )
         if np.abs(step).max() > 1e-6:  # a body that nothing heats or cools has no slow modes to solve for
             step += _still_to_come(solver, marchers, cycle)
         distance = float(np.abs(step).max())
         if distance < PERIODIC_WITHIN and solver.tolerance == tolerance:
             return cycle
         solver.tolerance = max(tolerance, min(_ROUGH_SHARE * distance, solver.tolerance))
-        if distance > _SETTLING:
+        if distance > _SETTLING or late_plans:
+            late_plans -= distance <= _SETTLING
             _plan_again(marchers)
-        start = mixer.next(start, step, step)
+        mixed = mixer.next(start, step, step)
+        if len(touchy) and (mixed - start) @ step < 0:
+            mixed = start + step
+            mixer.restart()
+        start = mixed
         if (leap := np.abs(start - marched)[touchy].max(initial=0)) > reach:
             start = marched + reach / leap * (start - marched)
             mixer.restart()
+    if is_running_away:
+        raise RunawayError(
+            f"The wall runs away past {TOO_HOT:.0f} °C, since each cycle puts in more heat than it takes "
+            "out. Cool the pipe more, or heat it less."
+        )
     raise SolveError(
         f"The temperatures reach no periodic state in {_MAX_CYCLES} accelerated cycles. "
         "Cool the pipe more, or set solver.thermal_cycles."
     )
+
+
+def _working(marchers: Sequence[Marcher]) -> int:
+    """The switches that acted in the last cycle, less the quenches that were lost."""
+    return sum(each.has_switched - each.is_blanketed for each in marchers)
 
 
 def _touchy_nodes(solver: HeatSolver, phases: Sequence[Phase]) -> Ints:

@@ -10,20 +10,23 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tmf.arrays import Floats
-from tmf.errors import SolveError
+from tmf.errors import RunawayError
 from tmf.fem.heat import HOTTEST, HeatLoad, HeatSolver
 
 _ON_SWITCH = 0.02  # K
 _SHOCK, _OVERSHOOT = 20.0, 0.5  # K: a wall so far from its fluid may not end so far beyond it
 _MOST_HALVINGS = 6
+_MOST_TRIALS = 30
 
 
 @dataclass(frozen=True)
 class Switch:
-    """Ends a phase when `probe` (nodes,) times the nodal temperatures crosses `temperature`."""
+    """Ends a phase when `probe` (nodes,) times the nodal temperatures crosses `temperature`, `after` so many
+    seconds."""
 
     probe: Floats
     temperature: float
+    after: float = 0.0
 
     def excess(self, temperatures: Floats) -> float:
         return float(self.probe @ temperatures) - self.temperature
@@ -50,12 +53,13 @@ class Phase:
 @dataclass
 class Marcher:
     """Steps through one phase, cycle after cycle. `_rises` (2, nodes) of each step predict the next
-    cycle's."""
+    cycle's. `is_blanketed` if the phase last ended with some of the wall still under vapour."""
 
     solver: HeatSolver
     phase: Phase
     plan: list[float] = field(default_factory=list)
     has_switched: bool = False
+    is_blanketed: bool = False
     _lasted: float | None = None
     _rises: dict[float, tuple[float, Floats]] = field(default_factory=dict)
 
@@ -77,11 +81,13 @@ class Marcher:
                 self.plan.insert(len(marched) - 1, (time + goal) / 2)
                 halvings += 1
                 continue
-            self.has_switched = until is not None and _crosses(until, now, stages[1])
-            if until and self.has_switched:
-                goal, stages = self._landed(until, now, time, goal, stages)
+            self.has_switched = False
+            if until and goal > until.after and _crosses(until, now, stages[1]):
+                landed = self._landed(until, now, time, goal, stages)
+                if landed[0] > until.after:
+                    self.has_switched, (goal, stages) = True, landed
             if stages[1].max() > HOTTEST:
-                raise SolveError(
+                raise RunawayError(
                     f"The wall passes {HOTTEST:.0f} °C and would melt. Lower the power or the heating time, "
                     "and check the sizes and that the water reaches the wall."
                 )
@@ -91,7 +97,12 @@ class Marcher:
             marched.append((goal, stages[1]))
             if self.has_switched:
                 break
-        self._lasted = marched[-1][0]
+        self._lasted, end = marched[-1]
+        self.is_blanketed = any(
+            (end[self.solver.body.surfaces[each.surface].nodes] > each.peak[0]).any()
+            for each in self.phase.load.at(self._lasted).exchanges
+            if each.boiling
+        )
         return marched[1:]
 
     def _graded(self) -> list[float]:
@@ -124,19 +135,25 @@ class Marcher:
     def _landed(
         self, until: Switch, now: Floats, time: float, goal: float, stages: Floats
     ) -> tuple[float, Floats]:
-        """The step cut short to end on the switch, by the Illinois rule."""
-        (early, short), (late, over) = (time, until.excess(now)), (goal, until.excess(stages[1]))
-        for _ in range(30):
-            if abs(over) < _ON_SWITCH:
-                return late, stages
+        """The step cut short to end on the switch.
+
+        The Illinois rule narrows a bracket until a trial is as near as the solver can tell. Each trial is
+        only that accurate, so the last of the way is interpolated between the bracket's ends.
+        """
+        (early, before), (late, after) = (time, np.array([now, now])), (goal, stages)
+        short, over = until.excess(now), until.excess(stages[1])
+        if short * over > 0:  # it ends just short of the switch
+            return goal, stages
+        for _ in range(_MOST_TRIALS):
+            if abs(over) < self.solver.tolerance:
+                break
             trial = (early * over - late * short) / (over - short)
-            stages = self._step(now, time, trial, (stages - now) * (trial - time) / (late - time))
-            excess = until.excess(stages[1])
-            early, short = (late, over) if excess * over < 0 else (early, short / 2)
-            late, over = trial, excess
-        raise SolveError(
-            f"A phase cannot be ended at {until.temperature:g} °C. Raise solver.step_refinement."
-        )
+            tried = self._step(now, time, trial, (after - now) * (trial - time) / (late - time))
+            excess = until.excess(tried[1])
+            early, before, short = (late, after, over) if excess * over < 0 else (early, before, short / 2)
+            late, after, over = trial, tried, excess
+        share = over / (over - until.excess(before[1]))
+        return late + share * (early - late), after + share * (before - after)
 
 
 def _crosses(until: Switch, now: Floats, then: Floats) -> bool:

@@ -24,6 +24,7 @@ _RAMP_STEPS = 3
 _ROUGHEST, _ROUGH, _ROUGH_CHANGE = 15, 5, 0.02
 _LEAD = 3  # the most by which it narrows from one cycle to the next, before the last two that are allowed
 _CARRIED_ON = 0.5  # the share of the last change in a step's move that is expected again
+_ALIKE, _ALIKE_C = 1e-3, 0.01  # the share of a range, and the K, within which two instants are the same
 _SMALL_FLOW = 0.01  # plastic strain per cycle, over the largest strain range, that counts as none
 _STEADY_DRIFT = 0.95  # a drift that shrinks more slowly than this, cycle on cycle, is a ratchet
 
@@ -61,7 +62,18 @@ def stress_cycle(
     `cycles` times, or with None until the ranges settle and the regime is plain.
 
     `amounts` (instants, loads) says how much of each load acts. Left out, they are steady.
+
+    The mean stress is still drifting when the ranges have settled, so it remembers where the cycling began
+    and how long it went on. With None, these therefore follow from the history and not from how it is
+    written: only its shortest period is solved, from its coldest instant.
     """
+    amounts = np.ones((len(temperatures), len(solver.loads))) if amounts is None else amounts
+    instants = len(temperatures) - 1
+    period, first = (instants, 0) if cycles else _period_and_start(solver, temperatures[1:], amounts[1:])
+    order = np.arange(instants + 1)
+    if first or period < instants:
+        solved = (first + order[: period + 1] - 1) % period + 1
+        temperatures, amounts, order = temperatures[solved], amounts[solved], (order - first - 1) % period + 1
     history, verdict = settled_cycle(solver, temperatures, cycles, amounts)
     structure, fields, displacements = solver.structure, [], []
     for number, found in enumerate(history):
@@ -70,10 +82,10 @@ def stress_cycle(
         displacements.append(structure.spread(found.displacements)[..., wanted].transpose(2, 0, 1))
 
     def joined(field: int) -> Floats:
-        return np.ascontiguousarray(np.concatenate([each[field] for each in fields]))
+        return np.ascontiguousarray(np.concatenate([each[field] for each in fields])[order])
 
     return StressCycle(
-        displacement=np.ascontiguousarray(np.concatenate(displacements), np.float32),
+        displacement=np.ascontiguousarray(np.concatenate(displacements)[order], np.float32),
         strain=joined(STRAIN),
         stress=joined(STRESS),
         plastic_strain=equivalent_strain(joined(PLASTIC)).astype(np.float32),
@@ -122,6 +134,26 @@ def settled_cycle(
     elif reversed_flow > _SMALL_FLOW * scale:
         regime = "alternating"
     return history, Verdict(cycle, regime, drift, change, settled)
+
+
+def _period_and_start(solver: StressSolver, temperatures: Floats, amounts: Floats) -> tuple[int, int]:
+    """The fewest instants in which a history repeats, and the one among them, counted from 1 and with 0 for
+    the last, at which it is coldest and least loaded. Of several such, that is the last before its peak."""
+    count, material = len(temperatures), solver.material
+    noise = max(_ALIKE * float(np.ptp(temperatures, axis=0).max()), _ALIKE_C)
+
+    def repeats(period: int) -> bool:
+        return all(
+            (np.ptp(history.reshape(count // period, period, -1), axis=0) <= within).all()
+            for history, within in ((amounts, _ALIKE * np.ptp(amounts, axis=0)), (temperatures, noise))
+        )
+
+    period = next((each for each in range(2, count) if count % each == 0 and repeats(each)), count)
+    mean = temperatures[:period].mean(axis=1)
+    sizes = np.sqrt(np.mean(solver.cold_stresses**2, axis=(1, 2))) / material.modulus(solver.stress_free)
+    level = material.thermal_strain(mean, solver.stress_free) + amounts[:period] @ sizes
+    lowest = np.flatnonzero(level <= level.min() + _ALIKE * np.ptp(level))
+    return period, int(lowest[((level.argmax() - lowest) % period).argmin()] + 1) % period
 
 
 def _ramp(solver: StressSolver, temperature: Floats, amounts: Floats) -> Equilibrium:

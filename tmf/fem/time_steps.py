@@ -6,7 +6,6 @@ log(1 + t / response time). A corner of a ramp restarts that clock by as much as
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
@@ -41,17 +40,7 @@ def graded_times(
     """The ends of the steps of a phase, which land on every row of the fluids' `ramps` (°C against s).
 
     Their number stays `count` unless they would grow by over half, so results vary smoothly with duration.
-    A step in a ramp is a switch, so what follows it is graded as a phase of its own.
     """
-    if steps := sorted({time for ramp in ramps for time in ramp.steps if 0 < time < duration}):
-        parts: list[Floats] = []
-        for start, end in pairwise([0.0, *steps, duration]):
-            within = [ramp.between(start, end) for ramp in ramps]
-            parts.append(
-                np.append(start + graded_times(end - start, response, count, refinement, within)[:-1], end)
-            )
-        return np.concatenate(parts)
-    ramps = [ramp.between(0, duration) if ramp.steps else ramp for ramp in ramps]
     starts, clocks = _legs(duration, response, ramps)
     spans = np.log1p(np.diff([*starts, duration]) / clocks)
     times = []

@@ -1,9 +1,10 @@
 """Step 1: the temperatures over one cycle."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import asdict
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
 from functools import lru_cache, partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from tmf.analyses.specimen.body import Body
 from tmf.analyses.specimen.geometry import body_of, probe_matrix, spec_of
 from tmf.analyses.specimen.memory import check_memory
 from tmf.analyses.specimen.model import heat_model
+from tmf.analyses.specimen.stretches import Stretch, as_written, curve_of, part, ramps_of, restarts, stretches
 from tmf.analyses.stage import Stage
 from tmf.arrays import Floats
 from tmf.fem import heat_phase
@@ -23,7 +25,7 @@ from tmf.fem.thermal_body import ThermalBody
 from tmf.fem.time_steps import diffusion_time, graded_times, response_time
 from tmf.materials.properties import Curve
 from tmf.store import Arrays, Store
-from tmf.study.kinds.specimen.cycle import LOADS, RAMPS, Phase, Rows, entries, level_of
+from tmf.study.kinds.specimen.cycle import LOADS, Phase, entries, level_of
 from tmf.study.study import Study
 from tmf.threads import made_once
 from tmf.units import MM
@@ -34,37 +36,8 @@ _HOLDING = 1e8  # W/m²K: a film that keeps a surface within 0.01 K at 1 MW/m²
 
 
 def phases_of(study: Study) -> list[heat_phase.Phase]:
-    """Each phase's load, with steps graded to how fast the wall answers the switch to it."""
-    spec, body = spec_of(study), body_of(study)
-    refinement = spec.solver.density * spec.solver.step_refinement
-    material, wall = spec.material.thermal(), _typical_wall(body)
-    coldest = min((t for phase in spec.cycle.phases for t in entries(phase.water_C)), default=20.0)
-    through_wall = diffusion_time(material, wall, coldest)
-    # An even wall passes the curve's peak everywhere at once, and its strain peaks sharply just then.
-    swing = _SWING / refinement / (3 if body.is_even_along and body.is_even_round else 1)
-
-    phases = []
-    for number, phase in enumerate(spec.cycle.phases):
-        outside, fluids = _outside(study, phase), _fluids(study, phase)
-        sudden = [*fluids]
-        if isinstance(phase.outside_C, list) or phase.outside_C not in (
-            None,
-            spec.cycle.phases[number - 1].outside_C,
-        ):
-            sudden.append(outside)
-        responses = [through_wall / 4, *(response_time(material, wall, each) for each in sudden)]
-        if phase.is_powered and (skin := spec.cycle.heater.skin_depth_mm):
-            responses.append(max(diffusion_time(material, skin * MM, coldest), through_wall / 25))
-        grade = partial(
-            graded_times,
-            response=min(responses),
-            count=_WET_STEPS if sudden else _DRY_STEPS,
-            refinement=refinement,
-            ramps=[each.temperature for each in sudden if isinstance(each.temperature, Curve)],
-        )
-        load = HeatLoad(power_density(study, phase), (outside, *fluids))
-        phases.append(heat_phase.Phase(load, phase.time_s, grade, _switch(study, phase), swing))
-    return phases
+    """Each of the study's phases by itself: its load, and steps graded to how fast the wall answers it."""
+    return _marched(study, spec_of(study).cycle.phases)
 
 
 def cycles_from_cold(study: Study, at_a_time: int | None = 1) -> Iterator[Arrays]:
@@ -72,15 +45,17 @@ def cycles_from_cold(study: Study, at_a_time: int | None = 1) -> Iterator[Arrays
 
     Each has `temperatures` (instants, nodes) at `times`, and the instant at which each phase `ends`.
     """
-    spec, model, phases = spec_of(study), heat_model(study), phases_of(study)
+    spec, model = spec_of(study), heat_model(study)
+    joined = stretches(spec.cycle, is_periodic=not at_a_time)
+    phases = _stretches_marched(study, joined)
     body = _thermal_body(model.solved, spec.cycle.heater.skin_depth_mm)
     solver, start = (
         HeatSolver(body, spec.material.thermal()),
         np.full(len(model.origins), spec.ambient.temperature_C),
     )
     while True:
-        cycle = thermal_cycle(solver, phases, start, at_a_time)
-        start = cycle.temperatures[-1]
+        solved = thermal_cycle(solver, phases, start, at_a_time)
+        start, cycle = solved.temperatures[-1], as_written(solved, joined)
         body.make_room()
         yield vars(cycle) | {"temperatures": model.scalars(cycle.temperatures.astype(np.float32))}
 
@@ -103,11 +78,6 @@ def heated_volume(body: Body) -> float:
     return float(volume_rule(body.mesh).weights[body.heated].sum()) * 2 ** len(body.mirrors)
 
 
-def ramps_of(phase: Phase) -> dict[str, Curve]:
-    """The temperatures that a phase gives as rows, by key."""
-    return {key: ramp for key in RAMPS if isinstance(ramp := _curve(dict(phase)[key]), Curve)}
-
-
 def last_change(ramp: Curve) -> float:
     """The time from which a ramp is constant."""
     return float(ramp.rows[0, 1:][np.diff(ramp.values) != 0].max(initial=0))
@@ -121,7 +91,7 @@ def check_cooling(study: Study) -> None:
     _check_ramps(study)
     spec, body = spec_of(study), body_of(study)
     cycle = spec.cycle
-    exchanges = [each for phase in cycle.phases for each in _fluids(study, phase)]
+    exchanges = [each for phase in cycle.phases for each in fluids_of(study, phase)]
     exchanges += [_outside(study, phase) for phase in cycle.phases if len(body.exposed)]
     cools = any(each.flux(each.fluid() + np.linspace(1, 600, 60)).any() for each in exchanges)
     if cycle.is_powered and not (cools or spec.solver.thermal_cycles):
@@ -130,6 +100,62 @@ def check_cooling(study: Study) -> None:
             f"{[*wet, 'ambient'][0]}.film_W_m2K",
             "nothing cools the body, so it has no periodic state. Give water or air a film coefficient.",
         )
+
+
+def _stretches_marched(study: Study, joined: Sequence[Stretch]) -> list[heat_phase.Phase]:
+    """The `until` of a stretch is that of its last phase, so it waits for the others to pass."""
+    found = []
+    for phase, stretch in zip(_marched(study, [each.phase for each in joined]), joined, strict=True):
+        waits = max((time for time in stretch.ends.values() if time < math.inf), default=0.0)
+        found.append(replace(phase, until=phase.until and replace(phase.until, after=waits)))
+    return found
+
+
+def _marched(study: Study, phases: Sequence[Phase]) -> list[heat_phase.Phase]:
+    body = body_of(study)
+    # An even wall passes the curve's peak everywhere at once, and its strain peaks sharply just then.
+    swing = _SWING / _refinement(study) / (3 if body.is_even_along and body.is_even_round else 1)
+    return [
+        heat_phase.Phase(
+            HeatLoad(power_density(study, phase), (_outside(study, phase), *fluids_of(study, phase))),
+            phase.time_s,
+            partial(_step_ends, study, phases[number - 1], phase),
+            _switch(study, phase),
+            swing,
+        )
+        for number, phase in enumerate(phases)
+    ]
+
+
+def _step_ends(study: Study, before: Phase, phase: Phase, duration: float) -> Floats:
+    """Over the first `duration` seconds of a phase. They start small again at each of its restarts."""
+    within = [time for time in restarts(phase, spec_of(study).cycle) if time < duration * (1 - 1e-6)]
+    times = []
+    for start, end in pairwise([0.0, *within, duration]):
+        piece = part(phase, start, end)
+        times.append(np.append(start + _graded(study, before, piece)[:-1], end))
+        before = piece
+    return np.concatenate(times)
+
+
+def _graded(study: Study, before: Phase, phase: Phase) -> Floats:
+    spec = spec_of(study)
+    material, wall = spec.material.thermal(), _typical_wall(body_of(study))
+    coldest = min((t for each in spec.cycle.phases for t in entries(each.water_C)), default=20.0)
+    through_wall, sudden = diffusion_time(material, wall, coldest), fluids_of(study, phase)
+    if phase.outside_C is not None and entries(phase.outside_C) != entries(before.outside_C)[-1:]:
+        sudden.append(_outside(study, phase))
+    responses = [through_wall / 4, *(response_time(material, wall, each) for each in sudden)]
+    if phase.is_powered and (skin := spec.cycle.heater.skin_depth_mm):
+        responses.append(max(diffusion_time(material, skin * MM, coldest), through_wall / 25))
+    ramps = [each.temperature for each in sudden if isinstance(each.temperature, Curve)]
+    count = _WET_STEPS if sudden else _DRY_STEPS
+    return graded_times(phase.time_s, min(responses), count, _refinement(study), ramps)
+
+
+def _refinement(study: Study) -> float:
+    solver = spec_of(study).solver
+    return solver.density * solver.step_refinement
 
 
 def _check_ramps(study: Study) -> None:
@@ -156,11 +182,11 @@ def _check_ramps(study: Study) -> None:
 def _outside(study: Study, phase: Phase) -> Exchange:
     air, surface = spec_of(study).ambient, len(body_of(study).strips)
     if phase.outside_C is not None:
-        return Exchange(surface, _curve(phase.outside_C), _HOLDING)
+        return Exchange(surface, curve_of(phase.outside_C), _HOLDING)
     return Exchange(surface, air.temperature_C, air.film_W_m2K, air.emissivity)
 
 
-def _fluids(study: Study, phase: Phase) -> list[Exchange]:
+def fluids_of(study: Study, phase: Phase) -> list[Exchange]:
     """What each strip of the bore meets in a phase."""
     if phase.water_C is None or phase.film_W_m2K is None:
         return []
@@ -168,16 +194,12 @@ def _fluids(study: Study, phase: Phase) -> list[Exchange]:
     found = []
     for strip in _real_strips(body_of(study)):
         if strip <= top:
-            water, film = _curve(phase.water_C), _curve(phase.film_W_m2K)
+            water, film = curve_of(phase.water_C), curve_of(phase.film_W_m2K)
             found.append(Exchange(strip, water, film, boiling=phase.boiling, peak_flux=peak and 1e6 * peak))
         elif phase.above_C is not None:
             rows = phase.film_W_m2K if phase.above_film_W_m2K is None else phase.above_film_W_m2K
-            found.append(Exchange(strip, _curve(phase.above_C), _curve(rows)))
+            found.append(Exchange(strip, curve_of(phase.above_C), curve_of(rows)))
     return found
-
-
-def _curve(rows: Rows) -> float | Curve:
-    return Curve(tuple(row[0] for row in rows), tuple(entries(rows))) if isinstance(rows, list) else rows
 
 
 def _switch(study: Study, phase: Phase) -> heat_phase.Switch | None:
@@ -229,7 +251,9 @@ def _inputs(study: Study) -> Any:
     watched = [spec.probes[phase.until.probe].model_dump() for phase in spec.cycle.phases if phase.until]
     rig = phases, watched, spec.cycle.heater.model_dump(), spec.ambient.model_dump()
     steps = (spec.solver.density, spec.solver.step_refinement, spec.solver.thermal_cycles)
-    return body_of(study).digest, asdict(spec.material.thermal()), rig, steps
+    # The loads matter only in that a change of their rate keeps two phases apart.
+    joined = [list(each.ends) for each in stretches(spec.cycle, not spec.solver.thermal_cycles)]
+    return body_of(study).digest, asdict(spec.material.thermal()), rig, steps, joined
 
 
 def _solve(study: Study, _store: Store) -> Arrays:

@@ -7,11 +7,12 @@ from tmf.analyses.specimen.geometry import probe_matrix, spec_of
 from tmf.analyses.specimen.heat import HEAT
 from tmf.analyses.specimen.initiation import INITIATION
 from tmf.arrays import Floats
+from tmf.fem import heat_cycle
 from tmf.store import Store
 from tmf.study.kinds.specimen.limits import HOTTEST
 from tmf.study.study import Study
 
-TOO_HOT = 900.0  # °C, above which lives mean nothing
+TOO_HOT = heat_cycle.TOO_HOT
 
 
 @dataclass(frozen=True)

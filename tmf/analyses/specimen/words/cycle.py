@@ -8,10 +8,11 @@ import numpy as np
 from tmf.analyses.outcome import Listing
 from tmf.analyses.ranks import Decisive
 from tmf.analyses.specimen.geometry import body_of, probe_matrix, spec_of
-from tmf.analyses.specimen.heat import HEAT, heated_volume, last_change, power_density, ramps_of
+from tmf.analyses.specimen.heat import HEAT, fluids_of, heated_volume, last_change, power_density
 from tmf.analyses.specimen.solution import Solution
+from tmf.analyses.specimen.stretches import curve_of, ramps_of
 from tmf.arrays import Floats
-from tmf.fem.exchange import critical_flux
+from tmf.fem.exchange import Exchange, critical_flux
 from tmf.store import Arrays, Store
 from tmf.study.kinds.specimen.cycle import LOADS, Cycle, Phase, Rows, entries, level_of
 from tmf.study.study import Study
@@ -102,6 +103,8 @@ def assumptions(solution: Solution) -> Iterator[str]:
     for phase in (phase for phase in cycle.phases if phase.boiling):
         own = f"{critical_flux(entries(phase.water_C)[0]) / 1e6:.2g} MW/m², the correlation's"
         peak = f"{phase.critical_flux_MW_m2:g} MW/m²" if phase.critical_flux_MW_m2 else own
+        if raised := _raised_peak(phase):
+            peak = f"{raised[0]:.3g} MW/m², which its film coefficient sets"
         yield (
             f"In {phase.name}, the water follows a steady boiling curve that peaks at {peak}. Real quenches "
             "may peak as low as 2 MW/m², which can double the life to a first crack."
@@ -139,7 +142,51 @@ def warnings(solution: Solution) -> Iterator[str]:
             "published rig that makes the life to a first crack ten times too long. Set boiling = true."
         )
     yield from _ramps_cut_short(solution)
+    yield from _boiling(solution)
     yield from _undershoot(solution)
+
+
+def _boiling(solution: Solution) -> Iterator[str]:
+    cycle, heat = solution.spec.cycle, solution.heat
+    boils = [phase.boiling for phase in cycle.phases]
+    for number, (place, phase) in enumerate(zip(cycle.keys, cycle.phases, strict=True)):
+        if not phase.boiling:
+            continue
+        if raised := _raised_peak(phase):
+            peak, critical = raised
+            given = f"{place}.critical_flux_MW_m2" if phase.critical_flux_MW_m2 else "the correlation"
+            yield Decisive(
+                f"In {phase.name}, the boiling curve peaks at {peak:.3g} MW/m², not at the {critical:.3g} "
+                f"MW/m² of {given}, because {place}.film_W_m2K alone draws that much. Lower it to that of "
+                "the water without boiling, or raise the critical flux."
+            )
+        if boils[(number + 1) % len(boils)] and not all(boils):  # the quench goes on
+            continue
+        end, waters = heat["temperatures"][heat["ends"][number]], fluids_of(solution.study, phase)
+        walls = [
+            (float(end[solution.body.strips[each.surface]].max()), each.at(_durations(heat)[number]).peak[0])
+            for each in waters
+            if each.boiling
+        ]
+        wall, at_peak = max(walls, default=(0.0, 0.0))
+        if wall > at_peak:
+            yield Decisive(
+                f"The quench is lost to a vapour film: {phase.name} ends with part of the wetted bore still "
+                f"at {wall:.0f} °C, above the boiling curve's peak at {at_peak:.0f} °C. The result rests on "
+                "the least certain part of that curve. Use colder water, a longer quench or less heat."
+            )
+
+
+def _raised_peak(phase: Phase) -> tuple[float, float] | None:
+    """The boiling curve's peak and the critical flux, in MW/m², if the film coefficient alone draws more."""
+    given, film = phase.critical_flux_MW_m2, curve_of(phase.film_W_m2K or 0.0)
+    for water in sorted(set(entries(phase.water_C))):
+        critical = given or critical_flux(water) / 1e6
+        curve = Exchange(0, water, film, boiling=True, peak_flux=1e6 * critical)
+        peak = float(curve.flux(np.linspace(water, curve.peak[0], 100)).max()) / 1e6
+        if peak > 1.01 * critical:
+            return peak, critical
+    return None
 
 
 def _ramps_cut_short(solution: Solution) -> Iterator[str]:
