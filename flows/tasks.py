@@ -81,7 +81,9 @@ class Evaluator:
         def collect() -> None:
             name, future = running.popleft()
             results.append(found := attempt(future.result))
-            if isinstance(found, Failure):
+            if isinstance(found, Failure) and found.is_runaway:
+                log.info("Outside the limits at %s: %s", name, found.message)
+            elif isinstance(found, Failure):
                 self.failures.append(found)
                 log.error("Failed at %s: %s", name, found.message)
             elif count:

@@ -3,7 +3,7 @@ import pytest
 
 from tmf import analyses
 from tmf.analyses.outcome import Outcome
-from tmf.errors import SolveError
+from tmf.errors import RunawayError, SolveError
 
 
 @pytest.fixture
@@ -67,6 +67,18 @@ def test_failed_and_endless_points_are_passed_over(closed_form, paper, search):
         np.sqrt(8e4) - 100, rel=0.01
     )  # least on the limit, c = 2 h - 100
     assert any("It melts" in warning for warning in found["warnings"])
+
+
+def test_the_search_goes_up_to_the_edge_of_a_runaway(closed_form, paper, search):
+    def peak(heating, cooling):
+        if heating > 70:
+            raise RunawayError("The quench is lost.")
+        return 425
+
+    closed_form(lambda h, c: 1e4 / h + c / 100, peak)
+    found = search("optimize", paper).outcome.values
+    assert 68 <= found["best"]["overrides"]["heating.time_s"] <= 70
+    assert not any("failed" in warning for warning in found["warnings"])
 
 
 def test_with_nothing_feasible_the_nearest_miss_is_shown(closed_form, paper, search):

@@ -13,20 +13,27 @@ from tmf.analyses.labels import label, setting
 from tmf.analyses.outcome import Headline, Listing, Outcome
 from tmf.analyses.ranks import Decisive, Standing
 from tmf.analyses.stage import Stage
-from tmf.errors import InputError, SolveError
+from tmf.errors import InputError, RunawayError, SolveError
 from tmf.store import Store
 from tmf.study.keys import value_at
 from tmf.study.study import Study
 
 T = TypeVar("T")
-Case = dict[str, Any]  # a run's result fields with its `overrides`; a failed one has `error` instead
+Case = dict[str, Any]  # a run's result fields with its `overrides`; without a result, `Failure.fields`
 
 
 @dataclass(frozen=True)
 class Failure:
-    """Stands in for the result of a case that could not be solved."""
+    """Stands in for the result of a case that could not be solved. One whose wall runs away has not failed:
+    it is known to be outside the limits."""
 
     message: str
+    is_runaway: bool = False
+
+    @property
+    def fields(self) -> Case:
+        runaway = {"runaway": True, "valid": False} if self.is_runaway else {}
+        return {"error": self.message, "feasible": False} | runaway
 
 
 class Evaluate(Protocol):
@@ -69,7 +76,7 @@ def attempt(job: Callable[[], T]) -> T | Failure:
     try:
         return job()
     except (SolveError, InputError) as error:
-        return Failure(str(error))
+        return Failure(str(error), isinstance(error, RunawayError))
     except MemoryError:
         return Failure("There is not enough memory. Use fewer --workers or a coarser mesh.")
     except Exception as error:
@@ -92,8 +99,7 @@ def solve_cases(study: Study, changes: Sequence[Mapping[str, Any]], evaluate: Ev
     studies = (study.vary(change) for change in changes)
     results = evaluate(result_of, studies, len(changes), analyses.stages(study.spec.kind))
     return [
-        {"overrides": dict(change)}
-        | ({"error": found.message, "feasible": False} if isinstance(found, Failure) else found)
+        {"overrides": dict(change)} | (found.fields if isinstance(found, Failure) else found)
         for change, found in zip(changes, results, strict=True)
     ]
 
@@ -106,7 +112,7 @@ def outcome_of(study: Study, evaluate: Evaluate) -> Outcome:
     """One study's whole outcome, which must not fail."""
     (outcome,) = evaluate(analyses.analyse, [study], 0, analyses.stages(study.spec.kind))
     if isinstance(outcome, Failure):
-        raise SolveError(outcome.message)
+        raise (RunawayError if outcome.is_runaway else SolveError)(outcome.message)
     return outcome
 
 
@@ -114,6 +120,10 @@ def result(case: Case, headline: Headline) -> float:
     """The headline result, infinite for "never"."""
     value = value_at(case, headline.result)
     return math.inf if value is None else float(value)
+
+
+def has_failed(case: Case) -> bool:
+    return "error" in case and not case.get("runaway")
 
 
 def is_feasible(case: Case) -> bool:
@@ -162,7 +172,8 @@ def case_listing(title: str, cases: Sequence[Case], best: Case | None, headline:
     def row(case: Case) -> list[Any]:
         changed = [str(case["overrides"].get(key, "")) for key in keys]
         if "error" in case:
-            return [*changed, *[""] * (len(columns) + len(limited(solved))), "failed"]
+            status = "failed" if has_failed(case) else "outside: runs away"
+            return [*changed, *[""] * (len(columns) + len(limited(solved))), status]
         return [
             *changed,
             *(value_at(case, key) for key in columns),
@@ -191,14 +202,15 @@ def gathered_warnings(cases: Sequence[Case], already: Sequence[str]) -> list[str
 
     sorts: dict[str, list[tuple[Case, str]]] = {}
     for case in cases:
-        for text in [f"it failed. {case['error']}"] if "error" in case else case["warnings"]:
+        verdict = "it failed" if has_failed(case) else "it is outside the limits"
+        for text in [f"{verdict}. {case['error']}"] if "error" in case else case["warnings"]:
             sorts.setdefault(sort_of(text), []).append((case, text))
     known = set(map(sort_of, already))
     found: list[str] = []
     for sort, ((case, text), *others) in sorts.items():
         if sort not in known:
             # What decides another case does not decide this one, but a case that failed may have been best.
-            rank = Decisive if "error" in case else Standing if isinstance(text, Standing) else str
+            rank = Decisive if has_failed(case) else Standing if isinstance(text, Standing) else str
             more = f" (and {len(others)} more)" * bool(others)
             found.append(rank(f"At {described(case['overrides'])}{more}: {text}"))
     return found

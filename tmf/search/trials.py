@@ -8,21 +8,24 @@
 """
 
 import numpy as np
+import scipy
 
 from tmf import analyses
 from tmf.arrays import Floats
-from tmf.errors import SolveError
+from tmf.errors import RunawayError, SolveError
 from tmf.search import cases as shared
 from tmf.search.cases import Case, Evaluate, Failure
 from tmf.search.surrogate import Model, Point, Space, fitted, promising
 from tmf.study.study import Study
 
 _WORTHWHILE = 0.002  # the least promised gain, as a share, that earns a full analysis
+_RUNAWAY_C = 1000.0  # the slack that a key's whole span is worth, in the distance from a runaway
 _POLL = 0.15  # how far off step 4 looks, as a share of each key's span
 
 
 class Trials:
-    """What has been solved so far: `slacks` and `cases` by point."""
+    """What has been solved so far: `slacks` and `cases` by point, and the message of each point that `failed`
+    or at which the wall runs away."""
 
     def __init__(self, study: Study, space: Space, evaluate: Evaluate) -> None:
         self.study, self.space, self.evaluate = study, space, evaluate
@@ -30,6 +33,7 @@ class Trials:
         self.slacks: dict[Point, dict[str, float]] = {}
         self.cases: dict[Point, Case] = {}
         self.failed: dict[Point, str] = {}
+        self.runaways: dict[Point, str] = {}
         self._whole = np.array([[0.0], [1.0]]).repeat(len(space.bounds), axis=1)
 
     def search(self, budget: int) -> bool:
@@ -37,7 +41,7 @@ class Trials:
         keys = len(self.space.bounds)
         self.find_slack(self.space.snapped(self.space.cloud[: 2**keys + 4 * keys + 1]))
         if not self.slacks:
-            raise SolveError(next(iter(self.failed.values())))
+            raise self._nothing_solved()
         inside = self.propose(lambda at: -self.slack_model()(at).min(axis=1))
         if inside is None:
             self.solve([max(self.slacks, key=lambda point: min(self.slacks[point].values()))])
@@ -51,11 +55,11 @@ class Trials:
         return False
 
     def find_slack(self, points: list[Point]) -> None:
-        new = [p for p in dict.fromkeys(points) if p not in self.slacks and p not in self.failed]
+        new = [p for p in dict.fromkeys(points) if p not in self.slacks and p not in self._unsolved()]
         studies = (self.study.vary(self.space.changes(point)) for point in new)
         for point, found in zip(new, self.evaluate(analyses.slack, studies, len(new)), strict=True):
             if isinstance(found, Failure):
-                self.failed[point] = found.message
+                (self.runaways if found.is_runaway else self.failed)[point] = found.message
             else:
                 self.slacks[point] = found
 
@@ -63,9 +67,9 @@ class Trials:
         new = [point for point in dict.fromkeys(points) if point not in self.cases]
         cases = shared.solve_cases(self.study, [self.space.changes(point) for point in new], self.evaluate)
         self.cases.update(zip(new, cases, strict=True))
-        self.failed.update(
-            {point: self.cases[point]["error"] for point in new if "error" in self.cases[point]}
-        )
+        for point, case in zip(new, cases, strict=True):
+            if "error" in case:
+                (self.failed if shared.has_failed(case) else self.runaways)[point] = case["error"]
         self.find_slack(new)
 
     def best(self, easing: dict[str, float] | None = None) -> Point | None:
@@ -89,7 +93,8 @@ class Trials:
         confirmed = None
         for _ in range(8):
             slack = self.slack_model(easing)
-            point = promising(self.space, cost, slack, self._whole if box is None else box, self._barred())
+            within = self._whole if box is None else box
+            point = promising(self.space, cost, self._clear_of_runaways(slack), within, self._barred())
             if point is None:
                 break
             was_known = point in self.slacks
@@ -111,26 +116,46 @@ class Trials:
     def cost_model(self) -> Model:
         """The logarithm of the result, signed so that lower is better."""
         solved = {
-            p: shared.result(case, self.headline) for p, case in self.cases.items() if p not in self.failed
+            p: shared.result(case, self.headline) for p, case in self.cases.items() if "error" not in case
         }
         if not solved:
-            raise SolveError(next(iter(self.failed.values())))
+            raise self._nothing_solved()
         logs = np.log(np.maximum(list(solved.values()), 1e-12))
         logs = np.minimum(logs, logs[np.isfinite(logs)].max(initial=0) + 1)  # "never" is just a poor result
         return fitted(self.space.unit(list(solved)), logs if self.headline.best == "lowest" else -logs)
 
+    def _clear_of_runaways(self, slack: Model) -> Model:
+        """With one more limit. A runaway gives no temperatures for the splines to learn from, so a point
+        counts as outside if it is nearer to one than to any point that was solved."""
+        if not self.runaways:
+            return slack
+        lost, solved = (
+            scipy.spatial.KDTree(self.space.unit(list(each))) for each in (self.runaways, self.slacks)
+        )
+        return lambda at: np.column_stack([slack(at), _RUNAWAY_C * (lost.query(at)[0] - solved.query(at)[0])])
+
+    def _nothing_solved(self) -> SolveError:
+        if self.failed:
+            return SolveError(next(iter(self.failed.values())))
+        return RunawayError(
+            f"Every setting that was tried is outside the limits. {next(iter(self.runaways.values()))}"
+        )
+
+    def _unsolved(self) -> set[Point]:
+        return {*self.failed, *self.runaways}
+
     def _barred(self) -> set[Point]:
-        return {*self.failed, *(point for point, case in self.cases.items() if case.get("valid") is False)}
+        return self._unsolved() | {point for point, case in self.cases.items() if case.get("valid") is False}
 
     def _within(self, point: Point, easing: dict[str, float] | None) -> bool:
         case = self.cases.get(point, {})
-        if point in self.failed or case.get("accepted") is False or case.get("valid") is False:
+        if point in self._unsolved() or case.get("accepted") is False or case.get("valid") is False:
             return False
         return all(value + (easing or {}).get(name, 0) >= 0 for name, value in self.slacks[point].items())
 
     def _spread(self, first: Point, count: int) -> list[Point]:
         """Points far apart in the feasible part of the box, or near it where that is a sliver."""
-        slack = self.slack_model()(self.space.cloud).min(axis=1)
+        slack = self._clear_of_runaways(self.slack_model())(self.space.cloud).min(axis=1)
         cloud = self.space.cloud[slack >= min(0, np.quantile(slack, 0.9))]
         chosen = self.space.unit([first])
         while len(chosen) < count:
