@@ -21,12 +21,13 @@ def test_a_table_of_rows_is_multiplied_by_the_lists(coarse, tmp_path):
     ]
 
 
-def test_a_failing_case_is_reported_and_the_others_finish(coarse, search):
+def test_a_runaway_is_outside_the_limits_and_the_others_finish(coarse, search):
     found = search("sweep", coarse.vary({"sweep": {"heating.power_density_MW_m3": [900, 31.39, 0]}})).outcome
-    failed, good, cold = found.values["cases"]
-    assert "would melt" in failed["error"] and cold["hours"] is None
-    assert found.values["best"] is good and found.values["failed"] == 1
-    assert "1 of 3 cases failed" in found.answer
+    melted, good, cold = found.values["cases"]
+    assert "would melt" in melted["error"] and melted["runaway"] and not melted["feasible"]
+    assert cold["hours"] is None
+    assert found.values["best"] is good and found.values["failed"] == 0
+    assert "runs away" in found.answer and "failed" not in found.answer
 
 
 def test_scatter_of_the_paris_constant_has_its_closed_form(coarse, search, store, monkeypatch):
