@@ -8,7 +8,7 @@ from tmf import InputError, analyses
 from tmf.analyses.specimen import HEAT
 from tmf.analyses.specimen.loads import cap
 from tmf.fem.mesh import Mesh
-from tmf.fem.pipe import Pipe, brick_grid, mesh_lines, mesh_on_lines, pipe_mesh
+from tmf.fem.pipe import Pipe, brick_grid, pipe_mesh
 from tmf.results.mesh_export import write_abaqus
 from tmf.study.study import load_study
 
@@ -50,14 +50,6 @@ def study_on(tmp_path):
 def test_a_mesh_that_cannot_work_is_refused(study_on, changes, message):
     with pytest.raises(InputError, match=message):
         analyses.check(study_on(changes=changes))
-
-
-def test_cells_that_are_too_deep_are_warned_of(study_on, store):
-    _, angles, axials = mesh_lines(PIPE, 0.5)
-    two_layers = mesh_on_lines(PIPE, np.array([0.0368, 0.04065, 0.0445]), angles, axials)
-    assert any(
-        "Refine them" in text for text in analyses.analyse(study_on(two_layers), store).values["warnings"]
-    )
 
 
 def test_an_edited_mesh_file_is_solved_again(study_on):

@@ -8,7 +8,7 @@ import numpy as np
 from tmf.analyses.specimen.caveats import beyond_the_model, warnings_on
 from tmf.analyses.specimen.limits import Margin
 from tmf.analyses.specimen.solution import Solution
-from tmf.analyses.specimen.words import anchoring, cycle, growth, initiation
+from tmf.analyses.specimen.words import anchoring, cycle, growth, initiation, mesh
 
 
 def result_values(solution: Solution, margins: list[Margin]) -> dict[str, Any]:
@@ -30,12 +30,13 @@ def result_values(solution: Solution, margins: list[Margin]) -> dict[str, Any]:
         "thermal_cycles": solution.heat["cycles"],
         "stress_cycles": solution.stress["cycles"],
         "nodes": len(solution.body.mesh.points),
+        "mesh_error": mesh.values(solution),
     }
     return (
         values
         | initiation.fit_values(solution)
         | anchoring.values(solution)
-        | {"warnings": warnings_on(solution)}
+        | {"warnings": [*(mesh.warnings(solution) if is_valid else ()), *warnings_on(solution)]}
     )
 
 

@@ -102,13 +102,6 @@ def _on_the_site(solution: Solution) -> Iterator[str]:
             "The hot spot is on a support, where the strain depends on the mesh. Move the support "
             "further away."
         )
-    mesh = body.mesh
-    depths = mesh.points[mesh.cells[(mesh.cells == node).any(axis=1)]] @ body.normals[node]
-    if (share := np.ptp(depths, axis=1).min() / solution.spot["path"][-1]) > 1 / 3:
-        yield Decisive(
-            f"The cells at the hot spot span {share:.0%} of the wall, so its life may be far too long. "
-            f"Refine them."
-        )
 
 
 def _rivals(solution: Solution) -> Iterator[str]:
