@@ -1,5 +1,6 @@
 """`tmf optimize`: the best setting of the keys in [optimize], and what holds it there."""
 
+import itertools
 import math
 from dataclasses import replace
 from typing import Any
@@ -165,22 +166,27 @@ def _maps(trials: Trials, best: Point, safety: float) -> list[Map]:
     """The splines over two keys, through the best point, and only near the limits, where they were taught.
 
     Any further keys are held at their best values. An analysis at other values of those is not marked, since
-    the shading and the limits there are not the ones that are drawn.
+    the shading and the limits there are not the ones that are drawn. So the two keys are those whose slice
+    holds the most analyses.
     """
     space, keys = trials.space, list(trials.space.bounds)
-    pair = sorted(range(len(keys)), key=lambda i: not keys[i].endswith(".time_s"))[:2]
+
+    def within(pair: tuple[int, ...]) -> list[list[float]]:
+        return [
+            [point[i] for i in pair]
+            for point, case in trials.cases.items()
+            if "error" not in case and all(point[i] == best[i] for i in range(len(keys)) if i not in pair)
+        ]
+
+    times_first = sorted(range(len(keys)), key=lambda i: not keys[i].endswith(".time_s"))
+    pair = max(itertools.combinations(times_first, 2), key=lambda each: len(within(each)))
     unit = np.tile(space.unit([best]), (41**2, 1))
     unit[:, pair] = np.indices((41, 41)).reshape(2, -1).T / 40
     slack, sign = trials.slack_model()(unit), 1 if trials.headline.best == "lowest" else -1
     estimate = np.where(slack.min(axis=1) > -2 * _EASING_C, np.exp(sign * trials.cost_model()(unit)), np.nan)
     x, y = space.settings(unit)[:, pair].T
     label = shared.heading_of(trials.headline)
-    others = [i for i in range(len(keys)) if i not in pair]
-    solved = [
-        [point[i] for i in pair]
-        for point, case in trials.cases.items()
-        if "error" not in case and all(point[i] == best[i] for i in others)
-    ]
+    solved, others = within(pair), [i for i in range(len(keys)) if i not in pair]
     limits = slack if trials.slacks[best] else None
     names = limit_names(trials.cases[best], safety)
     title = f"{label}, interpolated between the full analyses"
