@@ -160,6 +160,13 @@ def test_what_a_fit_leaves_undetermined(misfit, undetermined, expected):
     assert tuple(found.values.values()) == pytest.approx(expected, rel=0.01)
 
 
+def test_a_jump_in_the_residuals_does_not_stall_the_fit():
+    def misfits(trials):
+        return [np.array([30 * np.log(each["a"] / 0.5), 0.0 if each["a"] == 1 else 8.0]) for each in trials]
+
+    assert fit([Parameter("a", 1.0, 0.05, 20.0)], misfits, 2).values["a"] == pytest.approx(0.5, rel=0.01)
+
+
 def test_a_fitted_row_is_written_into_an_inherited_table_and_into_the_anchors(tmp_path):
     ramp = {"cooling.water_C": [[0, 20], [9, 30]], 'anchor.rig."cooling.water_C"': [[0, 20], [9, 30]]}
     rows = {"cooling.water_C.2.2": 41.0, "material.conductivity_W_mK.1.2": 17.0}
@@ -169,6 +176,10 @@ def test_a_fitted_row_is_written_into_an_inherited_table_and_into_the_anchors(tm
     assert spec.cooling.water_C == spec.anchor.rig["cooling.water_C"] == [[0, 20], [9, 41]]
     library = load_study(STUDY).spec.material.conductivity_W_mK
     assert spec.material.conductivity_W_mK == [[library[0][0], 17], *library[1:]]
+
+    # The shipped rig is recorded whole, without a skin depth, so the fitted one must be added to it.
+    text = calibrated_text(load_study(STUDY), {"heating.skin_depth_mm": 4.0}, [], None, tmp_path)
+    assert tomllib.loads(text)["anchor"]["rig"]["heating.skin_depth_mm"] == 4
 
     another = ramp | {'anchor.rig."cooling.water_C"': [[0, 60], [9, 30]]}
     text = calibrated_text(load_study(STUDY, another), rows, [], None, tmp_path)

@@ -10,6 +10,8 @@ import scipy
 from tmf.arrays import Floats
 
 _STEP = 0.02  # of the finite differences: large enough to rise above the heat solver's tolerance
+_WIDE_STEP = 0.2  # for a second try, which looks past small jumps in the residuals
+_POOR = 4.0  # the chi-square of each reading that calls for that try
 _PULL = 0.3  # a weak pull to the start (one standard error is a factor of 28) holds what the data leave free
 # Standard errors in scaled form. Beyond the first a key is hardly fixed. Beyond the second it is not
 # determined at all, since two standard errors are then as large as its value.
@@ -75,23 +77,32 @@ def fit(
             known[x.tobytes()] = misfits([values(x)])[0]
         return np.concatenate([known[x.tobytes()], _PULL * x])
 
-    def jacobian(x: Floats) -> Floats:
-        sizes = np.minimum(_STEP, (high - low) / 2)
+    def jacobian(x: Floats, size: float) -> Floats:
+        sizes = np.minimum(size, (high - low) / 2)
         steps = np.where(start + x + sizes <= high, sizes, -sizes)
         moved = np.array(misfits([values(x + step) for step in np.diag(steps)]))
         slopes = np.nan_to_num(moved - residuals(x)[: -len(x)]).T / steps
         return np.vstack([slopes, _PULL * np.eye(len(x))])
 
-    found = scipy.optimize.least_squares(
-        residuals,
-        0 * start,
-        jacobian,
-        (low - start, high - start),
-        method="dogbox",
-        xtol=1e-3,
-        ftol=1e-3,
-        max_nfev=30,
-    )
+    def descended(x: Floats, size: float) -> scipy.optimize.OptimizeResult:
+        # By the move from `x`, since SciPy's first trust region is as small as a start that is near zero.
+        found = scipy.optimize.least_squares(
+            lambda move: residuals(x + move),
+            0 * x,
+            lambda move: jacobian(x + move, size),
+            (np.minimum(low - start - x, 0), np.maximum(high - start - x, 0)),
+            method="dogbox",
+            xtol=1e-3,
+            ftol=1e-3,
+            max_nfev=30,
+        )
+        found.x = x + found.x
+        return found
+
+    found = descended(0 * start, _STEP)
+    # The residuals are not quite smooth in the keys, and one jump can swamp a slope and stall the search.
+    if 2 * found.cost > _POOR * readings and (wide := descended(found.x, _WIDE_STEP)).cost < 0.9 * found.cost:
+        found = descended(wide.x, _STEP)
     misfit = found.fun[: -len(keys)]
     # Residuals larger than the thermocouples explain widen the errors; smaller ones do not narrow them.
     variance = max(1.0, misfit @ misfit / max(readings - len(keys), 1))
