@@ -121,7 +121,7 @@ def pipe(name: str, file: str, changes: Mapping[str, Any], finest: float) -> Cas
 
     def cured(check: Arrays) -> Study | None:
         total = float(check["refinement"]) * (1.5 if check["is_fine"] else solver.density)
-        return with_mesh(total) if total <= finest else None
+        return with_mesh(total) if total < finest else None
 
     return Case(name, study, with_mesh(finest), cured)
 
