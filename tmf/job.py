@@ -2,9 +2,9 @@
 
 import tempfile
 import threading
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -16,9 +16,12 @@ from tmf.readers.understood import note
 from tmf.results.publishing import publish
 from tmf.results.rendering import drawer_waiting
 from tmf.results.result import Result
-from tmf.search import calibration, forecast, grid, optimum, sampling, single
+from tmf.search import calibration, forecast, grid, optimum, sampling, single, unused
 from tmf.search.cases import Evaluate, Findings, Request, attempt, in_turn
+from tmf.search.distributions import sampled
+from tmf.search.surrogate import Space
 from tmf.store import Store
+from tmf.study.reads import watching
 from tmf.study.study import Study, load_study
 from tmf.threads import one_blas_thread
 
@@ -29,21 +32,31 @@ Plan = TypeVar("Plan")
 class Command(Generic[Plan]):
     """`plan` refuses what it can without solving, and `solve` carries out what it returns.
 
-    `cases` lists those that the plan is sure to solve in full. A command `has_pictures` if it shows fields.
+    `cases` lists those that the plan is sure to solve in full, and `changes` gives values that it tries for
+    the keys that it varies. A command `has_pictures` if it shows fields.
     """
 
     plan: Callable[[Study], Plan]
     solve: Callable[[Request, Plan], Findings]
     cases: Callable[[Study, Plan], Iterable[Study]] = lambda _study, _plan: ()
+    changes: Callable[[Study, Plan], Sequence[Mapping[str, Any]]] = lambda _study, _plan: ()
     has_pictures: bool = True
+
+
+def _corners(space: Space) -> list[dict[str, float]]:
+    return [space.changes(corner) for corner in space.snapped(space.cloud[: 2 ** len(space.bounds)])]
+
+
+def _first_draws(study: Study, draws: list[dict[str, float]]) -> list[Mapping[str, Any]]:
+    return [sampled(study, draw).draws for draw in draws[:2]]
 
 
 COMMANDS: dict[str, Command[Any]] = {
     "run": Command(lambda _study: None, single.run),
-    "sweep": Command(grid.plan, grid.sweep, grid.studies),
-    "optimize": Command(optimum.plan, optimum.optimize),
+    "sweep": Command(grid.plan, grid.sweep, grid.studies, lambda _study, changes: changes),
+    "optimize": Command(optimum.plan, optimum.optimize, changes=lambda _study, space: _corners(space)),
     "calibrate": Command(calibration.plan, calibration.calibrate, has_pictures=False),
-    "scatter": Command(sampling.plan, sampling.scatter, sampling.studies),
+    "scatter": Command(sampling.plan, sampling.scatter, sampling.studies, _first_draws),
     "forecast": Command(forecast.plan, forecast.forecast, has_pictures=False),
 }
 
@@ -53,6 +66,7 @@ class Job:
     command: str
     study: Study
     plan: Any
+    warnings: Sequence[str]
     out: Path
     store: Store
     report: bool
@@ -72,7 +86,7 @@ class Job:
         """Refuse all that can be refused before a solve."""
         study = load_study(source, overrides)
         analyses.check(study)
-        plan = COMMANDS[command].plan(study)
+        (plan,), warnings = _planned(study, [command])
         folder = Path(out or Path("tmf-results", study.path.stem)).absolute()
         stored = Path(store or folder / "store").absolute()
         for each in (folder, stored):
@@ -81,7 +95,7 @@ class Job:
                 tempfile.TemporaryFile(dir=each).close()
         is_new = not all(stage.is_stored(study, Store(stored)) for stage in analyses.stages(study.spec.kind))
         will_draw = report and is_new and COMMANDS[command].has_pictures
-        return cls(command, study, plan, folder, Store(stored), report, will_draw)
+        return cls(command, study, plan, warnings, folder, Store(stored), report, will_draw)
 
     def head_start(self, is_over: Callable[[], bool]) -> None:
         """Solve stages into the store while the caller has to wait. A failure is left for `carry_out`."""
@@ -109,21 +123,33 @@ class Job:
                     Request(study, self.out, self.store, evaluate or in_turn(self.store)), self.plan
                 )
                 fields = analyses.export(found.shown, self.store) if found.shown else None
+            warnings = [*self.warnings, *found.outcome.values["warnings"]]
+            outcome = replace(found.outcome, values=found.outcome.values | {"warnings": warnings})
             return publish(
-                self.out, self.command, study, found.outcome, fields, found.files, found.sheet, self.report
+                self.out, self.command, study, outcome, fields, found.files, found.sheet, self.report
             )
 
 
-def check(study: Study) -> None:
-    """Check the study, the files that it names, and the section of each command that it has."""
+def check(study: Study) -> list[str]:
+    """Check the study, the files that it names, and the section of each command that it has.
+
+    Gives the warnings on its keys.
+    """
     analyses.check(study)
-    sections = study.inputs()
-    for name, command in COMMANDS.items():
-        if sections.get(name):  # every specimen has [forecast], if only by default
-            command.plan(study)
+    sections = study.inputs()  # every specimen has [forecast], if only by default
+    warnings = _planned(study, [name for name in COMMANDS if sections.get(name)])[1]
     for stage in reversed(analyses.stages(study.spec.kind)):
         try:
             stage.check(study)
         except InputError as refusal:  # another machine may be meant
             note(study.path, f"This machine would refuse to solve it. {refusal}")
             break
+    return warnings
+
+
+def _planned(study: Study, names: Sequence[str]) -> tuple[list[Any], list[str]]:
+    """The plan of each of these commands, and the warnings on keys that they and the analysis leave unread."""
+    with watching(study) as reads:
+        plans = {name: COMMANDS[name].plan(study) for name in names}
+    changes = {name: COMMANDS[name].changes(study, plan) for name, plan in plans.items()}
+    return list(plans.values()), unused.warnings(reads, changes, COMMANDS)

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from tmf.fatigue import curves, models, tensors
-from tmf.fatigue.counting import count_loops
+from tmf.loops import count_loops
 
 CURVE = curves.StrainLife(1267, -0.139, 0.174, -0.415, 197000, 330)
 WAVE = np.sin(np.linspace(0, 2 * np.pi, 24, endpoint=False))
@@ -130,11 +130,8 @@ def test_the_water_factor_counts_only_rising_strain():
 def test_the_astm_history_counts_the_same_from_any_start(start):
     """ASTM E1049's example, from the tests of the `rainflow` package. The counts are worked out for an
     endless repeat, which pairs the standard's half cycles."""
-    loops = count_loops(np.roll([-2.0, 1, -3, 5, -1, 3, -4, 4], start)[:, None])
-    counts = Counter()
-    for amplitude, count in zip(loops.amplitude, loops.count, strict=True):
-        counts[2 * amplitude] += count
-    assert counts == {3: 1, 4: 1, 7: 1, 9: 1}
+    history = np.roll([-2.0, 1, -3, 5, -1, 3, -4, 4], start)[:, None]
+    assert Counter(count_loops(history).range(history)) == {3: 1, 4: 1, 7: 1, 9: 1}
 
 
 def test_miner_adds_the_damage_of_an_inner_loop():

@@ -1,4 +1,4 @@
-"""What was stored by release 1.0 must open, whole, in every later one. Never write the fixtures again."""
+"""What a release stored must open, whole, in every later one. Never write the fixtures again."""
 
 import shutil
 
@@ -38,3 +38,14 @@ def test_the_study_means_what_it_meant():
     now = flattened(load_study(FOLDER / "study.toml").inputs())
     del then["material.assumed"]
     assert {key: now[key] for key in then} == then
+
+
+def test_what_release_1_1_stored_opens_and_its_study_still_runs(search, tmp_path):
+    folder = shutil.copytree(FOLDER.with_name("release-1.1"), tmp_path / "copy")
+    run, forecast = (tmf.open_result(folder / f"{name}.json") for name in ("run", "forecast"))
+    assert forecast["next_stop_cycles"] == 10210 and "Hysteresis loop" in run.report().read_text("utf-8")
+    assert run.grid()["strain_amplitude"].max() == pytest.approx(run["hot_spot"]["strain_amplitude"])
+    for name, stored in (("run", run), ("forecast", forecast)):
+        now = search(name, load_study(folder / "study.toml")).outcome.values
+        assert flattened(now).keys() >= flattened(stored).keys()
+    assert now["period_s"] == pytest.approx(forecast["period_s"], rel=SOLVER_NOISE)

@@ -173,3 +173,19 @@ def test_the_anchors_specimens_have_a_notch_or_site_only_if_recorded(run):
 def test_impossible_anchors_are_refused(coarse, changes, message):
     with pytest.raises(InputError, match=message):
         analyses.check(coarse.vary(changes))
+
+
+@pytest.mark.parametrize(
+    ("section", "key", "value"),
+    [("heating", "skin_depth_mm", 1.6), ("load", "moment_kNm", 0.5), ("load", "bending", "free")],
+)
+def test_a_key_that_a_whole_recorded_rig_omits_had_its_default(run, store, tmp_path, section, key, value):
+    text = STUDY.read_text(encoding="utf-8").replace(f"\n[{section}]\n", f"\n[{section}]\n{key} = {value!r}\n")
+    (tmp_path / "mine.toml").write_text(text, encoding="utf-8")
+    mine = analyses.analyse(load_study(tmp_path / "mine.toml", COARSE), store).values
+    assert mine["anchor"] == run()["anchor"] | {"by_construction": False}
+    assert mine["hours"] == run({f"{section}.{key}": value})["hours"]
+    assert warned(mine, f"another {section}.{key}")
+    # A rig that lists only differences takes the rest from the file.
+    partial = load_study(tmp_path / "mine.toml", COARSE | {"anchor.rig": {"pipe.wall_mm": 7.7}})
+    assert studies_to_check(partial)[0].inputs()[section][key] == value

@@ -18,6 +18,7 @@ class Analysis:
 
     analyse: Callable[[Study, Store], Outcome]
     check: Callable[[Study], None]
+    rehearse: Callable[[Study], object]
     headline: Headline
     stages: tuple[Stage, ...] = ()
     slack: Callable[[Study, Store], dict[str, float]] = lambda _study, _store: {}
@@ -29,16 +30,25 @@ ANALYSES = {
     "specimen": Analysis(
         specimen.analyse,
         specimen.check,
+        specimen.rehearse,
         specimen.HEADLINE,
         specimen.STAGES,
         specimen.slack,
         specimen.export,
         specimen.cases_at_once,
     ),
-    "creep-crack": Analysis(creep_crack.analyse, creep_crack.check, creep_crack.HEADLINE),
-    "creep-fatigue": Analysis(creep_fatigue.analyse, creep_fatigue.check, creep_fatigue.HEADLINE),
-    "surface-crack": Analysis(surface_crack.analyse, surface_crack.check, surface_crack.HEADLINE),
-    "flaw-acceptance": Analysis(flaw_acceptance.analyse, flaw_acceptance.check, flaw_acceptance.HEADLINE),
+    "creep-crack": Analysis(
+        creep_crack.analyse, creep_crack.check, creep_crack.analyse, creep_crack.HEADLINE
+    ),
+    "creep-fatigue": Analysis(
+        creep_fatigue.analyse, creep_fatigue.check, creep_fatigue.analyse, creep_fatigue.HEADLINE
+    ),
+    "surface-crack": Analysis(
+        surface_crack.analyse, surface_crack.check, surface_crack.rehearse, surface_crack.HEADLINE
+    ),
+    "flaw-acceptance": Analysis(
+        flaw_acceptance.analyse, flaw_acceptance.check, flaw_acceptance.analyse, flaw_acceptance.HEADLINE
+    ),
 }
 
 
@@ -51,6 +61,11 @@ def analyse(study: Study, store: Store) -> Outcome:
 def check(study: Study) -> None:
     """Refuse what the schema alone cannot see, without solving."""
     ANALYSES[study.spec.kind].check(study)
+
+
+def rehearse(study: Study) -> None:
+    """Read just the keys that `analyse` does, in a fraction of a second. A quick analysis simply runs."""
+    ANALYSES[study.spec.kind].rehearse(study)
 
 
 def slack(study: Study, store: Store) -> dict[str, float]:

@@ -3,18 +3,20 @@
 from argparse import Namespace
 from pathlib import Path
 
-from tmf import api
-from tmf.cli.printing import say, show_listing
+from tmf import job
+from tmf.cli.printing import say, show_listing, warn
 from tmf.readers.understood import Reading, collecting
+from tmf.study.study import load_study
 
 
 def check(options: Namespace) -> None:
     with collecting() as readings:
         try:
-            api.check(options.study, dict(options.set))
+            warnings = job.check(load_study(options.study, dict(options.set)))
         finally:  # what was understood often explains a refusal
             for path, reading in readings.items():
                 _show(path, reading)
+    warn(warnings)
     say(f"{options.study} is a valid study.")
 
 

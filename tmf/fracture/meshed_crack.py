@@ -1,7 +1,7 @@
 """A semi-elliptical crack grown by the K of meshes of it, in a field that varies over its whole face.
 
 The crack has three sizes: its depth, and how far it runs to the left and to the right of its site. Each grows
-by the ΔK at its end of the front.
+by the loops of K at its end of the front.
 
 A mesh gives the crack's weight functions. Over Irwin's K for the same ellipse they change slowly, and only
 with the crack's shape and its size against the wall. So few meshes are needed. From each, the crack is grown
@@ -18,10 +18,11 @@ import scipy
 from scipy import sparse
 
 from tmf.arrays import Floats, Ints
+from tmf.fracture.front import growth_per_cycle, largest_range, toughness_used
 from tmf.fracture.integrator import Path, trace
 from tmf.fracture.laws import GrowthLaw
 from tmf.fracture.mixed_mode import kink_angle, widest_range
-from tmf.fracture.wall_crack import FLATTEST, CrackHistory, End, driving_range, load_warnings, stress_ratio
+from tmf.fracture.wall_crack import FLATTEST, CrackHistory, End, load_warnings
 
 MIN_ASPECT, MAX_ASPECT, MAX_RELATIVE_DEPTH = 0.04, 4.0, 0.9  # beyond, the nearest shape is meshed
 DOMAINS_AGREE = 0.03
@@ -52,7 +53,8 @@ class FaceField:
     `along` the surface from the site and `depth` are those lines, in m. As in `WallField`, `driving` is
     (fields, instants, along, depth) and `stress` (instants, along, depth). `shear` is like `driving`, with a
     last axis for the shear along the surface and into the wall. The crack lengthens no further than the grid.
-    `bending_length` is √(R t), over which a curved wall differs from a plate.
+    `bending_length` is √(R t), over which a curved wall differs from a plate. `toughness` is (instants, depth),
+    under the site.
     """
 
     along: Floats
@@ -63,6 +65,7 @@ class FaceField:
     thickness: float
     bending_length: float = np.inf
     poisson_ratio: float = 0.3
+    toughness: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -101,7 +104,7 @@ def grow_meshed(
     target_depth: float,
     refinement: float = 1.0,
 ) -> MeshedHistory:
-    """Grow to the target depth, arrest, or the wall's far side. `mesh` solves a depth and half length."""
+    """Grow to the target depth, arrest, fracture or the far side. `mesh` solves a depth and half length."""
     crack = _Crack(field, law, target_depth, refinement)
 
     def meshed(size: Floats) -> _Meshed:
@@ -156,10 +159,12 @@ class _Crack:
         def drive(sizes: Floats, _cycles: Floats, _which: Ints) -> tuple[Floats, dict[str, Floats]]:
             now = sizes[:, 0]
             true, driving = self.intensities(between, now, ends)
-            rates = self.law.rate(driving_range(driving, self.field.poisson_ratio), stress_ratio(true))
+            rates = growth_per_cycle(self.law, driving, true, self.field.poisson_ratio)
             rates[1:] *= (now[1:] < self.room) & (now[0] / now[1:].mean() > FLATTEST)
             moved = np.linalg.norm(self.shape(now) - between[0].shape)
-            return rates[:, None], {self.goal: sizes[0] / self.last_depth, "remesh": np.array([moved])}
+            limits = toughness_used(true, sizes[0] * [1, 0, 0], self.field.depth, self.field.toughness)
+            limits |= {self.goal: sizes[0] / self.last_depth, "remesh": np.array([moved])}
+            return rates[:, None], limits
 
         return trace(drive, size, cycles)
 
@@ -218,7 +223,7 @@ def _history(
     along = [
         crack.intensities(point[2], size, slice(None)) for point, size in zip(points, sizes, strict=True)
     ]
-    ranges = np.array([driving_range(k, field.poisson_ratio) for _, k in along])
+    ranges = np.array([largest_range(k, field.poisson_ratio) for _, k in along])
     modes = ranges[..., None] * np.array([_mode_mix(k[0], field.poisson_ratio) for _, k in along])
     kinks, deepest = kink_angle(modes[..., 0], modes[..., 1]), ranges.shape[1] // 2
     spread = max(each.weights.domain_spread for each in meshes)

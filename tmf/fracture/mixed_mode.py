@@ -30,6 +30,16 @@ def widest_range(modes: Floats, poisson_ratio: float) -> tuple[float, Floats]:
     return float(apart[first, second]) ** 0.5, modes[first] - modes[second]
 
 
+def most_travelled(modes: Floats, poisson_ratio: float) -> Floats:
+    """The one signed history (instants,) on which a cycle's loops are counted: the mix of the modes along
+    which K moves furthest, there and back, in all."""
+    points = _weighted(modes, poisson_ratio)
+    moves = points - np.roll(points, 1, axis=0)
+    lengths = np.maximum(np.linalg.norm(moves, axis=1), 1e-30)
+    direction = np.linalg.eigh(moves.T / lengths @ moves)[1][:, -1]
+    return points @ direction * np.sign(direction[np.abs(direction).argmax()])
+
+
 def kink_angle(opening: ArrayLike, sliding: ArrayLike) -> Floats:
     """The size of the turn (degrees) towards the greatest hoop stress, from K_I and K_II (eq. 7)."""
     k1, k2 = np.abs(opening), np.abs(sliding)

@@ -7,11 +7,12 @@ import numpy as np
 
 from tmf.arrays import Floats, Ints
 from tmf.fracture import weight_functions as weights
+from tmf.fracture.front import growth_per_cycle, largest_range, toughness_used
 from tmf.fracture.integrator import trace
 from tmf.fracture.laws import ASME_HOTTEST, AsmeAustenitic, GrowthLaw
 from tmf.fracture.mixed_mode import kink_angle, widest_range
 
-End = Literal["target", "arrest", "breakthrough"]
+End = Literal["target", "arrest", "breakthrough", "toughness"]
 FLATTEST = 0.002  # a/c at which length stops, or a crack whose depth is stuck could run sideways for ever
 _STRAIGHT_DEG = 20.0
 
@@ -23,13 +24,14 @@ class WallField:
     - `x` (points,): m from the cracked surface, rising from 0 to the wall thickness. Fields are linear
       between points.
     - `driving` (instants, points): MPa normal to the crack's plane, true stress or a strain-based
-      pseudo-stress. It gives ΔK = Kmax − Kmin over all instants. Several such fields may be stacked along
-      a first axis, with their `shear`; ΔK is then the geometric mean of theirs.
-    - `stress` (instants, points): the true normal stress, which gives only R = Kmin / Kmax.
+      pseudo-stress. Its K is counted by rainflow. Several such fields may be stacked along a first axis,
+      with their `shear`; a loop's ΔK is then the geometric mean of theirs.
+    - `stress` (instants, points): the true normal stress, which gives each loop's R, and Kmax.
     - `shear` (instants, points, 2): driving shear on the crack's plane, along the depth and along the
       length. K_II and K_III are approximated by the mode I weight function, applied to the shear across
       and along the front. That is exact for a through crack in an infinite body; for a buried circular
       crack with ν = 0.3 the true K_II is 18 % higher and K_III 18 % lower.
+    - `toughness` (instants, points): the K at which the crack runs, at the temperature there and then.
     """
 
     x: Floats
@@ -37,14 +39,16 @@ class WallField:
     stress: Floats
     shear: Floats | None = None
     poisson_ratio: float = 0.3
+    toughness: Floats | None = None
 
 
 @dataclass(frozen=True)
 class CrackHistory:
     """Arrays (n,) from cycle 0, in m and MPa√m. Depth never falls; it is level while only length grows.
 
-    A crack that cannot grow at all has one point. `kink_deg` is the turn that the deepest point
-    would take at the start; the crack is nevertheless grown in its plane.
+    A crack that cannot grow at all has one point. The ranges of K are those of the cycle's largest loop.
+    `kink_deg` is the turn that the deepest point would take at the start; the crack is nevertheless grown in
+    its plane.
     """
 
     cycles: Floats
@@ -60,7 +64,7 @@ class CrackHistory:
 def grow_in_wall(
     field: WallField, law: GrowthLaw, depth: float, half_length: float, target_depth: float
 ) -> CrackHistory:
-    """Grow depth and length separately until the target depth, arrest, or the far side of the wall."""
+    """Grow depth and length separately until the target depth, arrest, fracture or the wall's far side."""
     wall = float(field.x[-1])
     drivers = np.reshape(field.driving, (-1, 1, *field.stress.shape))  # (fields, modes, instants, points)
     if field.shear is not None:
@@ -72,20 +76,24 @@ def grow_in_wall(
     def intensities(size: Floats) -> list[Floats]:
         """K (..., instants, 2) at the deepest and the surface point: the true one, and the driving ones."""
         influence = weights.influence(field.x, *size.tolist())
-        return [each @ influence for each in ramps]
+        true, driving = (each @ influence for each in ramps)
+        if field.shear is not None:  # the shear that slides the deepest point tears the surface point
+            driving[..., 1] = driving[..., 1][:, [0, 2, 1]]
+        return [true, driving]
 
     def drive(size: Floats, _cycles: Floats, _which: Ints) -> tuple[Floats, dict[str, Floats]]:
         true, driving = intensities(size[:, 0])
-        rates = law.rate(_k_range(driving, field.poisson_ratio), stress_ratio(true))
+        rates = growth_per_cycle(law, driving, true, field.poisson_ratio)
         rates[1] *= size[0, 0] / size[1, 0] > FLATTEST
-        return rates[:, None], {goal: size[0] / last_depth}
+        fracture = toughness_used(true, size[0] * [1, 0], field.x, field.toughness)
+        return rates[:, None], {goal: size[0] / last_depth} | fracture
 
     path = trace(drive, np.array([depth, half_length], float))
     if path.end == goal and len(path.clock) > 1:
         path.size[0] = np.minimum(path.size[0], last_depth)
         path.size[0, -1] = last_depth
     along = [intensities(size) for size in path.size.T]
-    deepest, surface = np.transpose([_k_range(k, field.poisson_ratio) for _, k in along])
+    deepest, surface = np.transpose([largest_range(k, field.poisson_ratio) for _, k in along])
     kink = 0.0
     if field.shear is not None:
         opening, sliding, _ = widest_range(along[0][1][0, :, :, 0].T, field.poisson_ratio)[1]
@@ -98,28 +106,6 @@ def grow_in_wall(
     return CrackHistory(
         path.clock, depths, half_lengths, deepest, surface, cast(End, path.end), kink, warnings
     )
-
-
-def _k_range(k: Floats, poisson_ratio: float) -> Floats:
-    """ΔK at the two points, from K (fields, modes, instants, 2)."""
-    if k.shape[1] > 1:  # the shear that slides the deepest point tears the surface point, and the reverse
-        k = np.stack([k[..., 0], k[..., 1][:, [0, 2, 1]]], axis=-1)
-    return driving_range(k, poisson_ratio)
-
-
-def driving_range(k: Floats, poisson_ratio: float) -> Floats:
-    """ΔK (points,) from K (fields, one or three modes, instants, points): the fields' geometric mean."""
-    if k.shape[1] == 1:
-        ranges = np.ptp(k[:, 0], axis=1)
-    else:
-        ranges = np.array([[widest_range(modes, poisson_ratio)[0] for modes in each.T] for each in k])
-    return np.prod(ranges, axis=0) ** (1 / len(k))
-
-
-def stress_ratio(k: Floats) -> Floats:
-    """R = Kmin / Kmax, from K (instants, points)."""
-    highest = k.max(axis=0)
-    return np.divide(k.min(axis=0), highest, out=np.full(len(highest), -np.inf), where=highest > 1e-30)
 
 
 def _range_warnings(size: Floats, wall: float) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from tmf.fracture.laws import Paris, Walker
-from tmf.fracture.paris_scatter import ParisScatter
+from tmf.fracture.paris_scatter import Method, ParisScatter
 from tmf.study.section import BadKey, NotNegative, Positive, Section
 from tmf.units import INTENSITY, RATE, IntensityUnit, RateUnit
 
@@ -57,5 +57,8 @@ class ParisScatterConstants(Section):
     lower_exponent_sd: float = Field(0.0, ge=0, le=3)
     """The standard deviation of the slope below the knee."""
 
-    def scatter(self) -> ParisScatter:
-        return ParisScatter(self.exponent_sd, self.pivot_MPa_sqrt_m, self.rate_log_sd, self.lower_exponent_sd)
+    def scatter(self, method: Method, law: Paris) -> ParisScatter:
+        """With only the constants that this method of sampling this law has a use for."""
+        level = (1.0, 0.0) if method == "exponent" else (self.pivot_MPa_sqrt_m, self.rate_log_sd)
+        lower = 0.0 if method == "coefficient" or law.knee is None else self.lower_exponent_sd
+        return ParisScatter(self.exponent_sd, *level, lower)

@@ -21,7 +21,7 @@ def with_values(data: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str,
 def set_value(table: Any, key: str, value: Any) -> None:
     """Set a dotted key in place, or with None remove it. A number in the key picks a list's entry,
     counted from 1, and so does that entry's `name`. A key displaces another way of saying the same."""
-    *parents, last = _parts(key)
+    *parents, last = parts_of(key)
     for part in parents:
         if isinstance(table, dict) and part not in table:
             table[part] = {}
@@ -37,7 +37,7 @@ def set_value(table: Any, key: str, value: Any) -> None:
 def value_at(data: Any, key: str) -> Any:
     """The value under a dotted key, or None where there is none."""
     try:
-        for part in _parts(key):
+        for part in parts_of(key):
             data = data[_slot(data, part, key)]
     except (KeyError, BadKey):
         return None
@@ -64,7 +64,7 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
     return result
 
 
-def _parts(key: str) -> list[str]:
+def parts_of(key: str) -> list[str]:
     """Splits at dots outside quotes. In [sweep] and [optimize], whose own keys have dots, none are needed."""
     section, _, rest = key.partition(".")
     if section in ("sweep", "optimize") and rest and '"' not in rest:

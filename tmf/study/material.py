@@ -35,6 +35,8 @@ class ChabocheTerm(Section):
 class Material(Section):
     """Each property is a number or a table of [°C, value] rows, linear between rows and level beyond."""
 
+    descriptive = ("base", "name", "assumed")
+
     base: str | None = None
     """A library name or the path of a material file. Keys given beside it replace the base's."""
     name: str = ""

@@ -1,7 +1,8 @@
 """The base of every table in a study or material file, and how its faults are worded."""
 
+from contextvars import ContextVar
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from pydantic import (
     BaseModel,
@@ -20,6 +21,9 @@ Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
 Celsius = Annotated[float, Field(gt=-273.15, le=3000)]
 
+# While `tmf.study.reads` watches, the id of each section that is read, with the name of what is read of it.
+READS: ContextVar[set[tuple[int, str]] | None] = ContextVar("reads", default=None)
+
 
 class BadKey(ValueError):
     """Raised in a validator to blame `key`, a dotted path below the section being checked."""
@@ -30,7 +34,13 @@ class BadKey(ValueError):
 
 
 class Section(BaseModel):
-    """Frozen and strict. The docstring under each field becomes its line in the study reference."""
+    """Frozen and strict. The docstring under each field becomes its line in the study reference.
+
+    A key counts as read when it is taken as an attribute or through `read`, but not by `model_dump`. The keys
+    in `descriptive` name or describe the study, and need no reading.
+    """
+
+    descriptive: ClassVar[tuple[str, ...]] = ()
 
     model_config = ConfigDict(
         frozen=True,
@@ -40,7 +50,20 @@ class Section(BaseModel):
         defer_build=True,
     )
 
+    if not TYPE_CHECKING:  # or every misspelt attribute would pass
+
+        def __getattribute__(self, name: str) -> Any:
+            if (reads := READS.get()) is not None:
+                reads.add((id(self), name))
+            return object.__getattribute__(self, name)
+
+    def read(self, *names: str) -> dict[str, Any]:
+        """These keys, or all, with their values. A section within is read whole."""
+        return {name: _whole(getattr(self, name)) for name in names or type(self).model_fields}
+
     def __hash__(self) -> int:
+        if READS.get() is not None:  # a cache may be about to skip a function that reads it
+            self.read()
         return hash(self.model_dump_json())
 
     @model_validator(mode="before")
@@ -51,6 +74,12 @@ class Section(BaseModel):
                 if key not in cls.model_fields:
                     raise BadKey(key, f"unknown key. {suggestion(key, cls.model_fields)}")
         return data
+
+
+def _whole(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_whole(entry) for entry in value]
+    return value.read() if isinstance(value, Section) else value
 
 
 def _existing_file(name: Any, info: ValidationInfo) -> Path:

@@ -29,7 +29,7 @@ def check(study: Study) -> None:
     _model(study)
 
 
-def analyse(study: Study, store: Store) -> Outcome:
+def analyse(study: Study, store: Store | None = None) -> Outcome:
     spec = cast(CreepCrackSpec, study.spec)
     load, warnings = _model(study)
     crack = load.crack

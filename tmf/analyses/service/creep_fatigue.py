@@ -33,7 +33,7 @@ def check(study: Study) -> None:
     build(cast(CreepFatigueSpec, study.spec))
 
 
-def analyse(study: Study, store: Store) -> Outcome:
+def analyse(study: Study, store: Store | None = None) -> Outcome:
     spec = cast(CreepFatigueSpec, study.spec)
     assert spec.material.paris is not None
     crack, warnings = build(spec)

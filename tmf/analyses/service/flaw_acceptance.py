@@ -58,7 +58,7 @@ def check(study: Study) -> None:
     _indications(study)
 
 
-def analyse(study: Study, store: Store) -> Outcome:
+def analyse(study: Study, store: Store | None = None) -> Outcome:
     spec = cast(FlawAcceptanceSpec, study.spec)
     rules, load, temperature = spec.acceptance, spec.load, spec.part.temperature_C
     found, apart = _indications(study)

@@ -78,10 +78,12 @@ def sample_lives(
     scatter: ParisScatter,
     as_law: Callable[[Paris], GrowthLaw],
     sampling: MonteCarlo,
+    most_samples: int,
 ) -> LifeScatter:
     """Every stress range takes the same samples, so the curves are smooth."""
-    laws = sample_laws(paris, scatter, sampling.method, sampling.samples, sampling.seed)
-    sizes = np.tile(size[:, None], sampling.samples)
+    samples = min(sampling.samples, most_samples)
+    laws = sample_laws(paris, scatter, sampling.method, samples, sampling.seed)
+    sizes = np.tile(size[:, None], samples)
 
     def at(loaded: PlateCrack, stress_range: float) -> tuple[Floats, dict[str, Any]]:
         growth = grow(loaded.drive(lambda which: as_law(some_of(laws, which))), sizes)
@@ -91,7 +93,7 @@ def sample_lives(
             "stress_range_MPa": stress_range,
             **dict(zip(_LIVES, _percentiles(lives, np.array(_PERCENTS)), strict=True)),
             "life_log_sd": np.log(lives).std(ddof=1) if ordinary else None,
-            "ends": {str(end): count / sampling.samples for end, count in zip(ends, counts, strict=True)},
+            "ends": {str(end): count / samples for end, count in zip(ends, counts, strict=True)},
         }
 
     lives, own = at(plate, plate.stress_range)
@@ -114,7 +116,7 @@ def sample_lives(
     if floored := int(np.sum(np.array(slopes) == LEAST_EXPONENT)):
         warnings.append(f"{floored} sampled exponents fell below {LEAST_EXPONENT:g} and were raised to it.")
     assumption = (
-        f"Over {sampling.samples:,} samples, {_METHODS[sampling.method]}. Load, crack size, threshold and "
+        f"Over {samples:,} samples, {_METHODS[sampling.method]}. Load, crack size, threshold and "
         "toughness do not scatter. The size history shown is that of the mean constants."
     )
     return LifeScatter(lives, own, psn, assumption, list(dict.fromkeys(warnings)))

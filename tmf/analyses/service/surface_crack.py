@@ -16,7 +16,7 @@ from tmf.fracture.laws import ASME_HOTTEST, AsmeAustenitic, GrowthLaw, Paris, Wa
 from tmf.fracture.plate_crack import PlateCrack
 from tmf.store import Store
 from tmf.study.growth_constants import ParisConstants
-from tmf.study.kinds.surface_crack import SurfaceCrackSpec
+from tmf.study.kinds.surface_crack import MAX_LIVES, SurfaceCrackSpec
 from tmf.study.study import Study
 from tmf.study.toughness import toughness, toughness_assumptions
 from tmf.units import MM
@@ -33,7 +33,11 @@ def check(study: Study) -> None:
     _fitted(study)
 
 
-def analyse(study: Study, store: Store) -> Outcome:
+def rehearse(study: Study) -> None:
+    analyse(study, most_samples=20)
+
+
+def analyse(study: Study, store: Store | None = None, most_samples: int = MAX_LIVES) -> Outcome:
     spec = cast(SurfaceCrackSpec, study.spec)
     plate, fitted = spec.cracked_plate(), _fitted(study)
     size = MM * np.array(
@@ -59,11 +63,12 @@ def analyse(study: Study, store: Store) -> Outcome:
     }
     notes, (listings, charts) = _assumptions(spec, plate), _history(plate, path)
 
-    if spec.monte_carlo:
+    if sampling := spec.monte_carlo:
+        assert paris
         stated = spec.material.paris_scatter
-        scatter = fitted.fit.scatter if fitted else stated.scatter() if stated else None
-        assert paris and scatter
-        sampled = sample_lives(plate, size, paris, scatter, as_law, spec.monte_carlo)
+        scatter = fitted.fit.scatter if fitted else stated.scatter(sampling.method, paris) if stated else None
+        assert scatter
+        sampled = sample_lives(plate, size, paris, scatter, as_law, sampling, most_samples)
         low, median, high = (sampled.own[f"life_p{percent}_cycles"] for percent in (5, 50, 95))
         values |= {"life_cycles": median, "monte_carlo": sampled.own, "psn": sampled.psn}
         if 0 < low < np.inf:
@@ -133,12 +138,14 @@ def _warnings(spec: SurfaceCrackSpec, plate: PlateCrack, path: Path, fitted: Fit
 
 
 def _assumptions(spec: SurfaceCrackSpec, plate: PlateCrack) -> list[str]:
-    laws = {
-        "paris": "Paris's law, with the whole range of K and no effect of the stress ratio",
-        "walker": f"Walker's law with the exponent {_walker_exponent(spec):g}, and C taken to be for R = 0",
-        "asme-xi": "the ASME XI curve for austenitic steel in air, whose constants are unverified",
-    }
-    notes = [f"Growth follows {laws[spec.crack.growth_law]}."]
+    match spec.crack.growth_law:
+        case "paris":
+            law = "Paris's law, with the whole range of K and no effect of the stress ratio"
+        case "walker":
+            law = f"Walker's law with the exponent {_walker_exponent(spec):g}, and C taken to be for R = 0"
+        case _:
+            law = "the ASME XI curve for austenitic steel in air, whose constants are unverified"
+    notes = [f"Growth follows {law}."]
     if spec.fit:
         notes.append(
             f"The law is fitted to {spec.fit.table.name} by secants, with C from the {spec.fit.match}."

@@ -6,9 +6,9 @@ from tmf.analyses.specimen.anchor import anchor_factors, studies_to_check
 from tmf.analyses.specimen.caveats import assumptions_of
 from tmf.analyses.specimen.crack_site import check_crack_site
 from tmf.analyses.specimen.fields import fields_of
-from tmf.analyses.specimen.geometry import probe_matrix
+from tmf.analyses.specimen.geometry import probe_matrix, probe_points, spec_of
 from tmf.analyses.specimen.growth import GROWTH
-from tmf.analyses.specimen.heat import HEAT, check_cooling, instants_of
+from tmf.analyses.specimen.heat import HEAT, check_cooling, instants_of, phases_of
 from tmf.analyses.specimen.initiation import INITIATION
 from tmf.analyses.specimen.limits import margins, slack
 from tmf.analyses.specimen.loads import check_loads
@@ -23,7 +23,7 @@ from tmf.machine import cores
 from tmf.store import Store
 from tmf.study.study import Study
 
-__all__ = ["HEADLINE", "STAGES", "analyse", "cases_at_once", "check", "export", "slack"]
+__all__ = ["HEADLINE", "STAGES", "analyse", "cases_at_once", "check", "export", "rehearse", "slack"]
 
 STAGES = (HEAT, STRESS, INITIATION, GROWTH)
 HEADLINE = Headline(
@@ -57,6 +57,23 @@ def analyse(study: Study, store: Store) -> Outcome:
         summary.charts(solution),
         sketch=summary.sketch(solution, store),
     )
+
+
+def rehearse(study: Study) -> None:
+    """Reads what the stages would, and what their results are then judged by. It solves nothing."""
+    spec = spec_of(study)
+    for stage in STAGES:
+        stage.inputs(study)
+    phases_of(study)
+    [each.read() for each in (*spec.cycle.phases, spec.cycle.heater, spec.ambient)]
+    probe_points(spec)
+    spec.material.read("tensile_strength_MPa", "creep_from_C")
+    spec.crack.read("existing")
+    if spec.anchor:
+        spec.anchor.read()
+    for bounds in spec.limits.by_place.values():
+        bounds.read()
+        spec.limits.read("safety_margin_C")
 
 
 def export(study: Study, store: Store) -> Fields:

@@ -12,6 +12,7 @@ from tmf.analyses.specimen.stress import STRESS
 from tmf.arrays import Floats
 from tmf.fatigue.tensors import dyad, resolved
 from tmf.fem.locate import locate
+from tmf.fem.plasticity import equivalent_strain
 from tmf.materials.properties import MechanicalProperties
 from tmf.store import Arrays, Store
 from tmf.study.study import Study
@@ -97,11 +98,19 @@ def _pseudo_stress(
 ) -> Floats:
     """What the mechanical strain would carry in an elastic wall: stress + 2 G plastic strain.
 
-    G is taken at the cycle's mean temperature, so that a steady plastic offset adds nothing to the range.
+    One G serves the whole cycle, so that a steady plastic offset adds nothing to the range.
     """
 
     def deviator(tensor: Floats) -> Floats:
         return tensor - tensor[..., :3].mean(axis=-1, keepdims=True) * (np.arange(6) < 3)
 
     twice_shear = material.modulus(temperature)[..., None] / (1 + material.poisson_ratio)
-    return stress + twice_shear.mean(axis=0) * (deviator(strain) - deviator(stress) / twice_shear)
+    plastic = deviator(strain) - deviator(stress) / twice_shear
+    return stress + over_straining(twice_shear[..., 0], strain)[..., None] * plastic
+
+
+def over_straining(history: Floats, strain: Floats) -> Floats:
+    """A property's mean (...) over a cycle (instants, ...), weighted by how far the `strain` moves in each
+    step. Unlike a mean over time or over the instants, neither a hold nor the choice of steps changes it."""
+    moves = equivalent_strain(strain - np.roll(strain, 1, axis=0)) + 1e-30
+    return np.average((history + np.roll(history, 1, axis=0)) / 2, axis=0, weights=moves)

@@ -13,12 +13,14 @@ from tmf.analyses.specimen.geometry import spec_of
 from tmf.errors import InputError
 from tmf.study.keys import flattened, value_at, with_values
 from tmf.study.kinds.specimen.measured import RIG_SECTIONS, Anchor, EarlierSpecimen, Inspection
+from tmf.study.reads import given_keys
 from tmf.study.section import BadKey
 from tmf.study.study import Study
 
 Changes = Mapping[str, Any]
 
 _MODEL_SECTIONS = ("initiation", "growth", "solver")
+_PHYSICAL = ("pipe", "mesh", *RIG_SECTIONS)
 _UNUSED = dict.fromkeys(("anchor", "inspections", "forecast", "limits", "calibrate"))
 _NOTCH = ("initial_depth_mm", "aspect_ratio", "angle_deg")
 # Two ways to say one thing. A record in one takes the place of the file's other.
@@ -66,7 +68,40 @@ def rig_differences(study: Study) -> dict[str, Any]:
     rig = {key: value for key, value in (anchor.rig if anchor else {}).items() if _section(key) != "material"}
     files = {key for key in rig if key.endswith(".file") and value_at(study.data, key) == rig[key]}
     differing = {key: value for key, value in rig.items() if not _agrees(value_at(inputs, key), value)}
-    return {key: value for key, value in differing.items() if key not in files} | steel_differences(study)
+    differing = {key: value for key, value in differing.items() if key not in files}
+    return differing | _off_their_defaults(study) | steel_differences(study)
+
+
+@lru_cache(maxsize=8)
+def closed_sections(study: Study) -> list[str]:
+    """The sections that take nothing from the file, so that a key which anchor.rig omits has its default.
+
+    They are those that it names, if it describes a whole rig by itself. Otherwise it lists only differences.
+    """
+    if not (anchor := spec_of(study).anchor) or not anchor.rig:
+        return []
+    first = anchor if anchor.observed else anchor.specimens[0]
+    alone = _laid(dict.fromkeys(_PHYSICAL), _UNUSED, anchor.rig, anchor.settings, first.settings)
+    try:
+        study.with_only(_laid({"crack": None}, alone, _probes_in_use(study, _laid({"crack": None}, alone))))
+    except InputError:
+        return []
+    return [section for section in _PHYSICAL if section in map(_section, anchor.rig)]
+
+
+def _off_their_defaults(study: Study) -> dict[str, Any]:
+    """The keys that the study gives in the closed sections, where the anchor's rig had the default."""
+    if not (records := anchor_records(study)) or not (closed := closed_sections(study)):
+        return {}
+    first = records[0].studies[0]
+    now, then = study.inputs(), first.inputs()
+    keys = [key for key in given_keys(study) if _section(key) in closed and _section(key) in then]
+    recorded = with_values({}, {key: value for key, value in first.overrides.items() if _section(key) in closed})
+    return {
+        key: value_at(then, key)
+        for key in keys
+        if value_at(recorded, key) is None and value_at(now, key) != value_at(then, key)
+    }
 
 
 def steel_differences(study: Study) -> dict[str, Any]:
@@ -104,7 +139,7 @@ def _record(study: Study, anchor: Anchor, key: str, name: str, specimen: Earlier
         crack = {"crack": {key: plain[key] for key in _NOTCH if key in plain}}
     readings = sorted(specimen.observed, key=lambda seen: (seen.cycles, seen.depth_mm))
     site = {"crack.at": None, "crack.existing": None}
-    layers = [steel, crack, site, _UNUSED]
+    layers = [dict.fromkeys(closed_sections(study)), steel, crack, site, _UNUSED]
     # The depth to grow to hangs on the initial depth, which is known only once these are checked.
     last = [overrides(*_MODEL_SECTIONS), {"crack.target_depth_mm": 1e5}]
     where = f"That is the rig of [{key}], with anchor.rig laid over this file."

@@ -22,7 +22,9 @@ from tmf.fracture.meshed_crack import FaceField, MeshedHistory, grow_meshed
 from tmf.fracture.wall_crack import CrackHistory, WallField, grow_in_wall
 from tmf.store import Arrays, Store
 from tmf.study.kinds.specimen.spec import SpecimenSpec
+from tmf.study.section import BadKey
 from tmf.study.study import Study
+from tmf.study.toughness import toughness
 from tmf.units import MM
 
 _LONGEST = 60.0  # target depths to either side of the site, for which a meshed crack is followed
@@ -41,11 +43,13 @@ def _solve(study: Study, store: Store) -> Arrays:
     angle, across = crack_normal(study, spot)
     load = load_on_path(study, store, spot, across)
     law = _law(spec, float(spot["path_temperature"][:, 0].max()))
+    strength, doubts = _toughness(study, spot["path_temperature"])
     if spec.growth.method == "mesh":
-        history: CrackHistory = _by_mesh(study, store, spot, law)
+        history: CrackHistory = _by_mesh(study, store, spot, law, strength)
     else:
-        history = _by_weight_functions(study, store, spot, law, load)
+        history = _by_weight_functions(study, store, spot, law, load, strength)
     return vars(history) | {
+        "warnings": history.warnings + doubts,
         "angle": angle,
         "driving_range": load.driving_range,
         "stress": load.stress - load.on_faces,
@@ -54,16 +58,16 @@ def _solve(study: Study, store: Store) -> Arrays:
 
 
 def _by_weight_functions(
-    study: Study, store: Store, spot: Arrays, law: GrowthLaw, load: PlaneLoad
+    study: Study, store: Store, spot: Arrays, law: GrowthLaw, load: PlaneLoad, strength: Floats | None
 ) -> CrackHistory:
     spec = spec_of(study)
     shear = None if load.shear is None else load.shear[..., ::-1]
-    field = WallField(spot["path"], load.driving, load.stress, shear, spec.material.poisson_ratio)
+    field = WallField(spot["path"], load.driving, load.stress, shear, spec.material.poisson_ratio, strength)
     history = grow_in_wall(field, law, *_sizes(spec))
     return replace(history, warnings=history.warnings + range_warnings(study, store, spot, history))
 
 
-def _by_mesh(study: Study, store: Store, spot: Arrays, law: GrowthLaw) -> MeshedHistory:
+def _by_mesh(study: Study, store: Store, spot: Arrays, law: GrowthLaw, strength: Floats | None) -> MeshedHistory:
     spec, site = spec_of(study), site_of(study, spot)
     (depth, half_length, target), wall, growth = _sizes(spec), site.crack_wall, spec.growth
     if spec.mesh:
@@ -79,8 +83,9 @@ def _by_mesh(study: Study, store: Store, spot: Arrays, law: GrowthLaw) -> Meshed
     load = load_on_face(study, store, spot, site, along[:, None], depths)
     curvature = max(abs(wall.curvature_along), abs(wall.curvature_across))
     bending_length, poisson = math.sqrt(wall.thickness / max(curvature, 1e-9)), spec.material.poisson_ratio
+    strength = None if strength is None else strength[:, : len(depths)]
     field = FaceField(
-        along, depths, load.driving, load.stress, load.shear, wall.thickness, bending_length, poisson
+        along, depths, load.driving, load.stress, load.shear, wall.thickness, bending_length, poisson, strength
     )
     mesh = partial(
         influence_of, wall, poisson_ratio=poisson, shear=growth.mixed_mode, refinement=growth.refinement
@@ -123,10 +128,24 @@ def _law(spec: SpecimenSpec, peak_temperature: float) -> GrowthLaw:
     return paris.walker_law() if spec.growth.law == "walker" else paris.law()
 
 
+def _toughness(study: Study, temperatures: Floats) -> tuple[Floats | None, list[str]]:
+    """The toughness at each of the temperatures, if the material has one, and the doubts about it."""
+    material, grid = spec_of(study).material, np.linspace(temperatures.min(), temperatures.max(), 200)
+    try:
+        values, doubts = zip(*(toughness(material, each) for each in grid.tolist()), strict=True)
+    except BadKey as fault:
+        raise study.fault(fault.key, str(fault)) from None
+    if math.isinf(values[0]):
+        return None, []
+    return np.interp(temperatures, grid, values), doubts[np.argmin(values)]
+
+
 def _inputs(study: Study) -> Any:
     spec = spec_of(study)
-    law = spec.material.paris.walker_law() if spec.material.paris else None
-    return INITIATION.key(study), spec.crack.model_dump(), spec.growth.model_dump(), law
+    growth, material = spec.growth, spec.material
+    method = growth.method, growth.range, growth.mixed_mode, growth.method == "mesh" and growth.refinement
+    strength = material.toughness_MPa_sqrt_m, material.charpy_J
+    return INITIATION.key(study), _sizes(spec), spec.crack.angle_deg, method, _law(spec, 0.0), strength
 
 
 GROWTH = Stage("growth", _inputs, _solve)

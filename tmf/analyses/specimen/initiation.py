@@ -83,24 +83,36 @@ def _lives(
     study: Study, history: models.SurfaceHistory, steps: Floats, temperature: Floats, wetted: Bools
 ) -> models.Initiation:
     """The lives of a polished surface."""
-    chosen, table = spec_of(study).initiation, life_curve(study)
+    model, constants, table = spec_of(study).initiation.model, _constants(study), life_curve(study)
     if table is None:
-        oxygen = 0.29 if chosen.sensitised or chosen.dissolved_oxygen_ppm < 0.1 else 0.14
-        factors = models.mean_water_factor(
-            history, steps, temperature, oxygen, chosen.reference_rate_percent_s
-        )
-        return models.nureg(history, np.where(wetted & chosen.water_factor, factors, 1.0))
+        in_water = models.mean_water_factor(history, steps, temperature, *constants) if constants else 1.0
+        return models.nureg(history, np.where(wetted, in_water, 1.0))
     # Life mostly falls as steel gets hotter, so the peak's isothermal curve is the cautious one.
     curve = table.at(temperature.max(axis=0))
-    match chosen.model:
+    match model:
         case "swt":
             return models.smith_watson_topper(history, curve)
         case "fatemi-socie":
-            return models.fatemi_socie(history, curve, chosen.fatemi_socie_k)
+            return models.fatemi_socie(history, curve, *constants)
         case "brown-miller":
-            return models.brown_miller(history, curve, chosen.brown_miller_s)
+            return models.brown_miller(history, curve, *constants)
         case _:
-            return models.morrow(history, curve, triaxial=chosen.model == "triaxiality")
+            return models.morrow(history, curve, triaxial=model == "triaxiality")
+
+
+def _constants(study: Study) -> list[float]:
+    """What the chosen model takes besides its curve. For `nureg-6909` in water, those of Fen."""
+    spec = spec_of(study)
+    chosen, is_wet = spec.initiation, any(phase.is_wet for phase in spec.cycle.phases)
+    match chosen.model:
+        case "fatemi-socie":
+            return [chosen.fatemi_socie_k]
+        case "brown-miller":
+            return [chosen.brown_miller_s]
+        case "nureg-6909" if is_wet and chosen.water_factor:
+            oxygen = 0.29 if chosen.sensitised or chosen.dissolved_oxygen_ppm < 0.1 else 0.14
+            return [oxygen, chosen.reference_rate_percent_s]
+    return []
 
 
 def check(study: Study) -> None:
@@ -112,7 +124,8 @@ def _inputs(study: Study) -> Any:
     """The curve's constants stand for the content of a file of tests."""
     spec = spec_of(study)
     site = spec.probes.get(spec.crack.at or "")
-    return STRESS.key(study), spec.initiation.model_dump(), life_curve(study), site and site.model_dump()
+    model = spec.initiation.read("model", "life_factor", "surface_factor"), _constants(study)
+    return STRESS.key(study), model, life_curve(study), site and site.read()
 
 
 INITIATION = Stage("initiation", _inputs, _solve)

@@ -25,6 +25,10 @@ class End:
     motions: tuple[str, ...]
     held: int
 
+    @property
+    def free(self) -> tuple[str, ...]:
+        return self.motions[: len(self.motions) - self.held]
+
 
 def end_of(study: Study) -> End:
     spec, body = spec_of(study), body_of(study)

@@ -7,7 +7,7 @@ import numpy as np
 
 from tmf.analyses.specimen.geometry import spec_of
 from tmf.analyses.specimen.heat import HEAT, instants_of
-from tmf.analyses.specimen.loads import end_of, load_history, supports_of, unit_loads
+from tmf.analyses.specimen.loads import SHIFT, TILT, end_of, load_history, supports_of, unit_loads
 from tmf.analyses.specimen.memory import check_memory
 from tmf.analyses.specimen.model import Model, stress_model
 from tmf.analyses.stage import Stage
@@ -37,7 +37,9 @@ def _structure(model: Model, motions: tuple[str, ...], poisson_ratio: float) -> 
 
 def _inputs(study: Study) -> Any:
     spec = spec_of(study)
-    loads = spec.load.model_dump(), [spec.cycle.loads(key) for key in LOADS]
+    is_capped = any(spec.cycle.loads("pressure_MPa")) and spec.load.end_caps
+    loads = spec.load.control, end_of(study), is_capped, [spec.cycle.loads(key) for key in LOADS]
+    spec.load.read(*LOADS)
     return HEAT.key(study), asdict(spec.material.mechanical()), loads, spec.solver.stress_cycles
 
 
@@ -62,7 +64,7 @@ def _solve(study: Study, store: Store) -> Arrays:
         )
 
     steady = np.clip(0, amounts.min(axis=0), amounts.max(axis=0))
-    is_primary = [spec.load.control == "force", True, spec.load.bending == "free"]
+    is_primary = [SHIFT in end_of(study).free, True, TILT in end_of(study).free]
     distinct, which = np.unique(amounts * is_primary, axis=0, return_inverse=True)
     return vars(cycle) | {
         "displacement": model.vectors(cycle.displacement),

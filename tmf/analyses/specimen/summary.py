@@ -17,6 +17,11 @@ from tmf.analyses.specimen.words import anchoring, cycle, growth, initiation
 from tmf.store import Store
 from tmf.units import MM
 
+_ENDS = {
+    "target": "a crack {:g} mm deep",
+    "breakthrough": "a leak",
+    "toughness": "fracture, from a crack {:.2f} mm deep,",
+}
 _PLACES = {
     "depth_mm": "From the bore (mm)",
     "angle_deg": "From the bottom (°)",
@@ -33,9 +38,11 @@ def answer(solution: Solution, values: dict[str, Any]) -> str:
         life = f"With {schedule}, no crack reaches {target:g} mm."
     else:
         cycles = values["initiation_cycles"] + values["growth_cycles"]
-        crack = f"a crack {target:g} mm deep" if solution.crack["end"] == "target" else "a leak"
+        crack = _ENDS[str(solution.crack["end"])].format(solution.crack["depth"][-1] / MM)
         basis = anchoring.basis(solution)
         life = f"With {schedule}, {crack} takes {hours:,.0f} h, or {cycles:,.0f} cycles ({basis})."
+    if solution.crack["end"] == "toughness" and np.isfinite(hours):
+        return f"{life} It is not feasible, since the crack runs before it is {target:g} mm deep."
     if not values["limits"]:
         return life
     nearest = min(values["limits"], key=lambda limit: limit["margin_C"])

@@ -8,18 +8,21 @@ import numpy as np
 
 from tmf.analyses.outcome import Chart, Series
 from tmf.analyses.ranks import Decisive, Standing
+from tmf.analyses.specimen.crack_load import over_straining
 from tmf.analyses.specimen.solution import Solution
 from tmf.analyses.specimen.words import anchoring, fronts
 from tmf.arrays import Floats
 from tmf.fracture.mixed_mode import energy_release_rate, kink_angle
+from tmf.materials.properties import Curve
+from tmf.study.toughness import toughness_assumptions
 from tmf.units import MM
 
 _MILESTONES = 9
 _GROWTH_LAWS = {"paris": "Paris's law", "walker": "Walker's law", "asme-xi": "the ASME XI law in air"}
 _RANGES = {
-    "strain": "the whole strain range",
-    "stress": "the whole stress range",
-    "j": "an estimate of ΔJ from the whole stress and strain ranges",
+    "strain": "the strain range",
+    "stress": "the stress range",
+    "j": "an estimate of ΔJ from the stress and strain ranges",
 }
 _METHODS = {
     "weight-functions": "K is from a flat plate's weight functions, with the stress under the crack's site.",
@@ -53,7 +56,7 @@ def _meshed_values(solution: Solution, depths: Floats) -> dict[str, Any]:
     """What only a mesh gives. `front` is the last one, from its right end to its left."""
     crack, material = solution.crack, solution.spec.material
     modes = crack["mode_ranges"][-1]
-    modulus = float(material.mechanical().modulus(solution.spot["path_temperature"][:, 0]).mean())
+    modulus = _at_site(solution, material.mechanical().modulus)
     return {
         "centre_mm": np.interp(depths, crack["depth"], crack["centre"]) / MM,
         "meshes": crack["meshes"],
@@ -73,7 +76,9 @@ def assumptions(solution: Solution) -> list[str]:
     return [
         f"Growth: {_GROWTH_LAWS[spec.growth.law]} on {_RANGES[spec.growth.range]} in the uncracked wall, for "
         f"one semi-elliptical crack whose depth starts at {spec.crack.aspect_ratio:g} times its half length.",
+        "Every rainflow loop of K in the cycle counts, with its compressive part.",
         _METHODS[spec.growth.method],
+        *toughness_assumptions(spec.material),
     ]
 
 
@@ -88,6 +93,11 @@ def warnings(solution: Solution) -> Iterator[str]:
         yield Decisive(
             f"The crack breaks through the {wall:.2f} mm wall before its target depth; the hours are to "
             f"that leak."
+        )
+    if crack["end"] == "toughness":
+        yield Decisive(
+            f"K reaches the toughness at a depth of {crack['depth'][-1] / MM:.2f} mm, so the crack would run "
+            "before it is at its target depth. The hours are to that fracture."
         )
     yield from _small_scale_yielding(solution)
     yield from crack["warnings"].tolist()
@@ -110,12 +120,15 @@ def charts(solution: Solution) -> list[Chart]:
     ]
 
 
+def _at_site(solution: Solution, curve: Curve) -> float:
+    spot = solution.spot
+    return float(over_straining(curve(spot["path_temperature"][:, 0]), spot["path_strain"][:, 0]))
+
+
 def _small_scale_yielding(solution: Solution) -> Iterator[str]:
     """The cyclic plastic zone, (ΔK / 2 yield)² / 3π, should be under a tenth of the crack's depth."""
     crack = solution.crack
-    strength = float(
-        solution.spec.material.mechanical().yield_stress(solution.spot["path_temperature"][:, 0]).mean()
-    )
+    strength = _at_site(solution, solution.spec.material.mechanical().yield_stress)
     share = ((crack["k_range_deepest"] / (2 * strength)) ** 2 / (3 * math.pi) / crack["depth"]).max()
     if share > 0.1:
         cure = _BEYOND_YIELD[solution.spec.growth.range]

@@ -1,5 +1,6 @@
 """The specimen study: a pipe that is heated and quenched until it cracks."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
@@ -95,6 +96,13 @@ class SpecimenSpec(Cracked):
                     found["critical_flux_MW_m2"] = critical_flux(entries(phase.water_C)[0]) / 1e6
                 return found.get(name)
         return None
+
+    def stand_ins(self) -> Iterable[tuple[Section, Section]]:
+        if self.phases:
+            return zip(self.phases, self.cycle.phases, strict=True)
+        assert self.heating and self.cooling
+        heating, cooling = self.cycle.phases
+        return (self.heating, heating), (self.heating, self.cycle.heater), (self.cooling, cooling)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
