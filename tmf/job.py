@@ -148,7 +148,7 @@ def check(study: Study) -> list[str]:
 
 
 def _planned(study: Study, names: Sequence[str]) -> tuple[list[Any], list[str]]:
-    """The plan of each of these commands, and the warnings on keys that they and the analysis leave unread."""
+    """Each of these commands' plans, and the warnings on keys that they and the analysis leave unread."""
     with watching(study) as reads:
         plans = {name: COMMANDS[name].plan(study) for name in names}
     changes = {name: COMMANDS[name].changes(study, plan) for name, plan in plans.items()}

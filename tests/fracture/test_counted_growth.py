@@ -16,7 +16,9 @@ LAWS = [CUBE, Paris(1.0, 3.0, threshold=2.5), Walker(CUBE), AsmeAustenitic(300.0
 
 def growth(law, k, true=None):
     k = np.array(k, float)
-    return growth_per_cycle(law, k[None, None, :, None], np.array(k if true is None else true)[:, None], 0.3)[0]
+    return growth_per_cycle(law, k[None, None, :, None], np.array(k if true is None else true)[:, None], 0.3)[
+        0
+    ]
 
 
 def test_the_repeating_history_of_the_standard():
@@ -62,7 +64,9 @@ def test_a_crack_runs_where_k_meets_the_toughness_of_that_instant():
     law = Paris(1e-11, 3.0)
 
     def grown(toughness, depth):
-        return grow_in_wall(WallField(x, stress, stress, toughness=np.array(toughness)), law, depth, 0.05, 0.01)
+        return grow_in_wall(
+            WallField(x, stress, stress, toughness=np.array(toughness)), law, depth, 0.05, 0.01
+        )
 
     broken = grown([[500, 500], [20, 20]], 2.4e-3)
     assert broken.end == "toughness"

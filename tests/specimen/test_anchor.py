@@ -180,7 +180,9 @@ def test_impossible_anchors_are_refused(coarse, changes, message):
     [("heating", "skin_depth_mm", 1.6), ("load", "moment_kNm", 0.5), ("load", "bending", "free")],
 )
 def test_a_key_that_a_whole_recorded_rig_omits_had_its_default(run, store, tmp_path, section, key, value):
-    text = STUDY.read_text(encoding="utf-8").replace(f"\n[{section}]\n", f"\n[{section}]\n{key} = {value!r}\n")
+    text = STUDY.read_text(encoding="utf-8").replace(
+        f"\n[{section}]\n", f"\n[{section}]\n{key} = {value!r}\n"
+    )
     (tmp_path / "mine.toml").write_text(text, encoding="utf-8")
     mine = analyses.analyse(load_study(tmp_path / "mine.toml", COARSE), store).values
     assert mine["anchor"] == run()["anchor"] | {"by_construction": False}

@@ -76,7 +76,11 @@ def test_a_hold_alone_does_not_lengthen_life(run):
 @pytest.mark.parametrize("method", [{}, {"method": "mesh", "refinement": 0.5}])
 def test_toughness_ends_the_crack_and_the_case_is_not_feasible(store, method):
     # Elastic, so Kmax is ΔK: 200 kN over 1,571 mm² is 127 MPa, and the load falls to nothing.
-    pull = {"phases": [{"time_s": 1, "axial_kN": 200}, {"time_s": 1}], "crack.existing": True, "growth": method}
+    pull = {
+        "phases": [{"time_s": 1, "axial_kN": 200}, {"time_s": 1}],
+        "crack.existing": True,
+        "growth": method,
+    }
     study = load_study(RING, pull | {"crack.initial_depth_mm": 0.7, "material.toughness_MPa_sqrt_m": 5.5})
     outcome = analyses.analyse(study, store)
     crack = outcome.values["crack"]

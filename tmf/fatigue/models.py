@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tmf.arrays import Floats
+from tmf.arrays import Bools, Floats
 from tmf.fatigue import curves, tensors
 from tmf.fatigue.counting import Loops, miner_life
 from tmf.fatigue.curves import StrainLife
@@ -121,13 +121,19 @@ def nureg(history: SurfaceHistory, water_factors: Floats) -> Initiation:
 
 
 def mean_water_factor(
-    history: SurfaceHistory, steps: Floats, temperature: Floats, oxygen: float, reference_rate: float
+    history: SurfaceHistory,
+    steps: Floats,
+    temperature: Floats,
+    oxygen: float,
+    reference_rate: float,
+    is_wet: Bools | bool = True,
 ) -> Floats:
-    """Fen at each node, averaged over the rising strain. `steps` (s) lead up to each instant."""
+    """Fen at each node, averaged over the rising strain. `steps` (s) lead up to each instant, and Fen
+    is 1 in those in which a node is not wet."""
     rise = np.maximum(history.equivalent - np.roll(history.equivalent, 1, axis=0), 1e-30)
     during = (temperature + np.roll(temperature, 1, axis=0)) / 2
     factors = curves.water_factor(during, 100 * rise / steps[:, None], oxygen, reference_rate)
-    return np.average(factors, axis=0, weights=rise)
+    return np.average(np.where(is_wet, factors, 1.0), axis=0, weights=rise)
 
 
 def _critical_plane(

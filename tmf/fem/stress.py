@@ -45,6 +45,7 @@ class Equilibrium:
     """The unknowns (size, `LANES`) at each of some `steps`, which led on from the plastic state `before`.
 
     `state`, `flowed` and `extremes` are as in `Response`, but `flowed` counts from the virgin state.
+    `end_forces` (motions, `LANES`) are the body's internal forces on the motions of its end.
     """
 
     steps: Steps
@@ -53,6 +54,7 @@ class Equilibrium:
     state: Floats
     flowed: Floats
     extremes: Floats
+    end_forces: Floats
 
 
 @dataclass(frozen=True)
@@ -102,7 +104,8 @@ class StressSolver:
     def unloaded(self) -> Equilibrium:
         points = self.structure.rule.weights.size
         virgin, still = virgin_state(self.material, points), np.zeros((self.structure.size, LANES))
-        return Equilibrium(self._cold, still, virgin, virgin, np.zeros(points), np.zeros((points, 2, 6)))
+        extremes, forces = np.zeros((points, 2, 6)), still[: self.structure.motions.shape[1]]
+        return Equilibrium(self._cold, still, virgin, virgin, np.zeros(points), extremes, forces)
 
     def advance(self, old: Equilibrium, steps: Steps, guess: Floats) -> list[Equilibrium]:
         """The equilibria that follow `old` through the steps: one for them all, or else one for each.
@@ -192,7 +195,8 @@ def _in_lanes(columns: Floats) -> Floats:
 def _accepted(old: Equilibrium, steps: Steps, x: Floats, new: Response) -> Equilibrium | None:
     if not new.extremes.max() < LARGEST_STRAIN:
         return None
-    return Equilibrium(steps, x, old.state, new.state, old.flowed + new.flowed, new.extremes)
+    forces = new.forces[len(x) - len(old.end_forces) :].copy()
+    return Equilibrium(steps, x, old.state, new.state, old.flowed + new.flowed, new.extremes, forces)
 
 
 @kernel

@@ -46,13 +46,14 @@ class StressCycle(Verdict):
     """Nodal fields (instants, nodes, ...) over the last cycle, whose first instant ends the cycle before.
 
     `strain` is mechanical, `stress` in MPa and `displacement` in m; `plastic_strain` is the von Mises size
-    of that tensor.
+    of that tensor. `end_forces` (instants, motions) are in MN.
     """
 
     displacement: Floats
     strain: Floats
     stress: Floats
     plastic_strain: Floats
+    end_forces: Floats
 
 
 def stress_cycle(
@@ -75,11 +76,12 @@ def stress_cycle(
         solved = (first + order[: period + 1] - 1) % period + 1
         temperatures, amounts, order = temperatures[solved], amounts[solved], (order - first - 1) % period + 1
     history, verdict = settled_cycle(solver, temperatures, cycles, amounts)
-    structure, fields, displacements = solver.structure, [], []
+    structure, fields, displacements, forces = solver.structure, [], [], []
     for number, found in enumerate(history):
         wanted = slice(0 if number else len(found.steps) - 1, len(found.steps))
         fields.append(times(structure.recovery, solver.fields(found))[..., wanted].transpose(1, 3, 0, 2))
         displacements.append(structure.spread(found.displacements)[..., wanted].transpose(2, 0, 1))
+        forces.append(found.end_forces[:, wanted].T)
 
     def joined(field: int) -> Floats:
         return np.ascontiguousarray(np.concatenate([each[field] for each in fields])[order])
@@ -89,6 +91,7 @@ def stress_cycle(
         strain=joined(STRAIN),
         stress=joined(STRESS),
         plastic_strain=equivalent_strain(joined(PLASTIC)).astype(np.float32),
+        end_forces=np.concatenate(forces)[order],
         **vars(verdict),
     )
 

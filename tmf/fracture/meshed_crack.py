@@ -53,8 +53,8 @@ class FaceField:
     `along` the surface from the site and `depth` are those lines, in m. As in `WallField`, `driving` is
     (fields, instants, along, depth) and `stress` (instants, along, depth). `shear` is like `driving`, with a
     last axis for the shear along the surface and into the wall. The crack lengthens no further than the grid.
-    `bending_length` is √(R t), over which a curved wall differs from a plate. `toughness` is (instants, depth),
-    under the site.
+    `bending_length` is √(R t), over which a curved wall differs from a plate. `toughness` is that under
+    the site, (instants, depth).
     """
 
     along: Floats

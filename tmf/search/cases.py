@@ -131,6 +131,11 @@ def is_feasible(case: Case) -> bool:
     return bool(case.get("feasible", case.get("accepted", True)))
 
 
+def is_ruled_out(case: Case) -> bool:
+    """Not feasible whatever its temperatures: not valid, not accepted, or broken before its target depth."""
+    return False in (case.get("valid"), case.get("accepted")) or value_at(case, "crack.end") == "toughness"
+
+
 def best_of(cases: Iterable[Case], headline: Headline) -> Case | None:
     """The best feasible case. Where the lowest result is wanted, one that never ends does not count."""
     feasible = [case for case in cases if is_feasible(case)]
@@ -144,7 +149,7 @@ def nearest_miss(cases: Iterable[Case]) -> Case | None:
     missed = [
         case
         for case in cases
-        if case.get("margin_C") is not None and case.get("valid", True) and not is_feasible(case)
+        if case.get("margin_C") is not None and not is_ruled_out(case) and not is_feasible(case)
     ]
     return max(missed, key=lambda case: case["margin_C"], default=None)
 
@@ -191,6 +196,8 @@ def _status(case: Case, best: Case | None) -> str:
         return "best"
     if case.get("valid") is False:
         return "not valid"
+    if is_ruled_out(case) and "crack" in case:
+        return "fractures"
     return "" if not case.get("limits") else "feasible" if is_feasible(case) else "outside"
 
 

@@ -61,6 +61,7 @@ def plan(study: Study) -> list[dict[str, float]]:
         ) from None
     if study.spec.kind == "specimen":
         forecast.plan(study)  # the run sheet is the forecast's
+        section.read("draws")  # only a specimen has a surrogate
     return draws
 
 
@@ -194,8 +195,8 @@ def _spread(study: Study, nominal: Mapping[str, Any], cases: Sequence[Case]) -> 
         return own
     values = hypercube(study, section, section.draws)
     try:
-        if len(solved) < len(cases) or not all(case["valid"] for case in solved if "valid" in case):
-            raise NoSurrogate("some samples failed, ran away or are not valid")
+        if len(solved) < len(cases) or any(map(shared.is_ruled_out, solved)):
+            raise NoSurrogate("some samples failed, ran away, fractured or are not valid")
         drawn, check = drawn_population(
             specimens, straightened(section, own.values), straightened(section, values)
         )
@@ -244,7 +245,7 @@ def _depth_chart(specimens: Population) -> Chart:
 
 def _breaks_a_limit(case: Case) -> bool:
     """The limit itself: the safety margin is there to be used up by scatter."""
-    return False in (case.get("accepted"), case.get("valid")) or (case.get("margin_C") or 0) < 0
+    return shared.is_ruled_out(case) or (case.get("margin_C") or 0) < 0
 
 
 def _sample(study: Study, store: Store) -> dict[str, Any]:

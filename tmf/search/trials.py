@@ -145,11 +145,10 @@ class Trials:
         return {*self.failed, *self.runaways}
 
     def _barred(self) -> set[Point]:
-        return self._unsolved() | {point for point, case in self.cases.items() if case.get("valid") is False}
+        return self._unsolved() | {point for point, case in self.cases.items() if shared.is_ruled_out(case)}
 
     def _within(self, point: Point, easing: dict[str, float] | None) -> bool:
-        case = self.cases.get(point, {})
-        if point in self._unsolved() or case.get("accepted") is False or case.get("valid") is False:
+        if point in self._unsolved() or shared.is_ruled_out(self.cases.get(point, {})):
             return False
         return all(value + (easing or {}).get(name, 0) >= 0 for name, value in self.slacks[point].items())
 

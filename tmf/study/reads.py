@@ -26,13 +26,15 @@ class Reads:
         for count, section, name in self._steps(key):
             if not self._is_read(section, name) and name not in section.descriptive:
                 is_alone = any(self._is_read(section, other) for other in dict(section))
-                return ".".join(parts_of(key)[: max(count + is_alone, 1)])
+                return ".".join(parts_of(key)[:count] + [name] * (is_alone or not count))
         return None
 
     def _is_read(self, section: Section, name: str) -> bool:
         """Itself, or something within it through a stand-in."""
         value = getattr(section, name)
-        within = [each for each in (value if isinstance(value, list) else [value]) if isinstance(each, Section)]
+        within = [
+            each for each in (value if isinstance(value, list) else [value]) if isinstance(each, Section)
+        ]
         return (id(section), name) in self.attributes or any(
             self._is_read(each, key) for each in within for key in dict(each)
         )
@@ -41,8 +43,9 @@ class Reads:
         """Each part of a dotted key that is a section's field, by its place in the key."""
         here = self.study.spec
         for count, part in enumerate(parts_of(key)):
-            if isinstance(here, Section) and part in type(here).model_fields:
-                yield count, here, part
+            name = part.partition(".")[0]  # [sweep] keeps its dotted keys whole, its `columns` among them
+            if isinstance(here, Section) and name in type(here).model_fields:
+                yield count, here, name
             here = _within(here, part)
 
 

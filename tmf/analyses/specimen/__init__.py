@@ -8,12 +8,13 @@ from tmf.analyses.specimen.crack_site import check_crack_site
 from tmf.analyses.specimen.fields import fields_of
 from tmf.analyses.specimen.geometry import probe_matrix, probe_points, spec_of
 from tmf.analyses.specimen.growth import GROWTH
-from tmf.analyses.specimen.heat import HEAT, check_cooling, instants_of, phases_of
+from tmf.analyses.specimen.heat import HEAT, check_cooling, instants_of
 from tmf.analyses.specimen.initiation import INITIATION
 from tmf.analyses.specimen.limits import margins, slack
 from tmf.analyses.specimen.loads import check_loads
 from tmf.analyses.specimen.measurements import check_measurements
 from tmf.analyses.specimen.memory import cases_that_fit
+from tmf.analyses.specimen.mesh_check import MESH_CHECK
 from tmf.analyses.specimen.model import stress_model
 from tmf.analyses.specimen.solution import Solution
 from tmf.analyses.specimen.stress import STRESS
@@ -43,7 +44,7 @@ def solve(study: Study, store: Store) -> Solution:
     stress = STRESS(study, store)  # 2. the elastic-plastic response, once it settles
     spot = INITIATION(study, store)  # 3. strain-life at every surface node finds the hot spot
     crack = GROWTH(study, store)  # 4. a crack grows from there to the target depth
-    return Solution(study, heat, stress, spot, crack, anchor_factors(study, store))
+    return Solution(study, heat, stress, spot, crack, anchor_factors(study, store), MESH_CHECK(study, store))
 
 
 def analyse(study: Study, store: Store) -> Outcome:
@@ -64,8 +65,6 @@ def rehearse(study: Study) -> None:
     spec = spec_of(study)
     for stage in STAGES:
         stage.inputs(study)
-    phases_of(study)
-    [each.read() for each in (*spec.cycle.phases, spec.cycle.heater, spec.ambient)]
     probe_points(spec)
     spec.material.read("tensile_strength_MPa", "creep_from_C")
     spec.crack.read("existing")

@@ -71,6 +71,13 @@ class Body:
             normals[np.abs(self.mesh.points[:, axis] - plane) < 1e-7, axis] = 0.0
         return normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
 
+    def is_restrained(self, node: int) -> bool:
+        """Whether the node is held, other than on a flat face that slides and so acts as a mirror."""
+        faces = self.mesh.boundary[(self.mesh.boundary == node).any(axis=1)]
+        is_flat = np.ptp(self.mesh.points[faces], axis=1) < 1e-7
+        slides = (is_flat & self.held[faces].all(axis=1)).any(axis=0)
+        return bool((self.held[node] & ~slides).any())
+
     def folded(self, points: Floats) -> Floats:
         """Points of the whole body, mirrored into the part that is meshed."""
         points = points.copy()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from tmf.analyses.labels import name_and_unit
+from tmf.analyses.outcome import cell_text
 from tmf.analyses.ranks import Decisive, Standing
 from tmf.analyses.specimen.limits import TOO_HOT
 from tmf.analyses.specimen.solution import Solution
@@ -108,6 +109,15 @@ def _response(solution: Solution) -> Iterator[str]:
             else "wall still drifts"
         )
         yield f"After {stress['cycles']} stress cycles the {what}, so the regime is provisional. {cure}"
+    strength = solution.spec.material.mechanical().yield_stress(solution.spec.ambient.temperature_C)
+    if stress["fixed_stress"] > strength:
+        low, high = stress["axial_force"].min(), stress["axial_force"].max()
+        yield Decisive(
+            f"The load is never applied as given. It would cause {stress['fixed_stress']:.0f} MPa, above the "
+            f"cold yield stress of {strength:.0f} MPa, so it only sets where the ends are fixed, and the "
+            f"axial force runs from {cell_text(low)} to {cell_text(high)} kN. Check the load's unit, or give "
+            "end_strain_percent in place of axial_kN."
+        )
     if (largest := stress["plastic_strain"].max()) > 0.05:
         yield Decisive(f"Plastic strain reaches {largest:.0%}, beyond what small-strain theory describes.")
 

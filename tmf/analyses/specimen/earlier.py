@@ -96,7 +96,9 @@ def _off_their_defaults(study: Study) -> dict[str, Any]:
     first = records[0].studies[0]
     now, then = study.inputs(), first.inputs()
     keys = [key for key in given_keys(study) if _section(key) in closed and _section(key) in then]
-    recorded = with_values({}, {key: value for key, value in first.overrides.items() if _section(key) in closed})
+    recorded = with_values(
+        {}, {key: value for key, value in first.overrides.items() if _section(key) in closed}
+    )
     return {
         key: value_at(then, key)
         for key in keys

@@ -52,18 +52,18 @@ def body_of(study: Study) -> Body:
         if spec.mesh:
             return _file_body(spec.mesh, mesh_stamp(spec.mesh.file))
         refinement = spec.solver.density * spec.solver.mesh_refinement
-        return _pipe_body(_pipe_of(spec), refinement, spec.cycle.is_stratified)
+        return _pipe_body(pipe_of(spec), refinement, spec.cycle.is_stratified)
     except BadKey as fault:
         raise study.fault(fault.key, str(fault)) from None
 
 
-def _pipe_of(spec: SpecimenSpec) -> pipes.Pipe:
+def pipe_of(spec: SpecimenSpec) -> pipes.Pipe:
     pipe, cycle = spec.pipe, spec.cycle
     assert pipe
     band = cycle.is_powered and cycle.heater.band_mm
     radius, wall, length = (size * MM for size in (pipe.bore_radius_mm, pipe.wall_mm, pipe.length_mm))
     layers = [cycle.heater.skin_depth_mm * MM / 3] if band and cycle.heater.skin_depth_mm else []
-    if len({phase.outside_C for phase in cycle.phases}) > 1:
+    if cycle.outside_varies:
         layers.append(0.0)
     return pipes.Pipe(
         radius, wall, length, band * MM if band else np.inf, cycle.levels, min(layers, default=np.inf)

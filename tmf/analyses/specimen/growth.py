@@ -67,7 +67,9 @@ def _by_weight_functions(
     return replace(history, warnings=history.warnings + range_warnings(study, store, spot, history))
 
 
-def _by_mesh(study: Study, store: Store, spot: Arrays, law: GrowthLaw, strength: Floats | None) -> MeshedHistory:
+def _by_mesh(
+    study: Study, store: Store, spot: Arrays, law: GrowthLaw, strength: Floats | None
+) -> MeshedHistory:
     spec, site = spec_of(study), site_of(study, spot)
     (depth, half_length, target), wall, growth = _sizes(spec), site.crack_wall, spec.growth
     if spec.mesh:
@@ -85,7 +87,15 @@ def _by_mesh(study: Study, store: Store, spot: Arrays, law: GrowthLaw, strength:
     bending_length, poisson = math.sqrt(wall.thickness / max(curvature, 1e-9)), spec.material.poisson_ratio
     strength = None if strength is None else strength[:, : len(depths)]
     field = FaceField(
-        along, depths, load.driving, load.stress, load.shear, wall.thickness, bending_length, poisson, strength
+        along,
+        depths,
+        load.driving,
+        load.stress,
+        load.shear,
+        wall.thickness,
+        bending_length,
+        poisson,
+        strength,
     )
     mesh = partial(
         influence_of, wall, poisson_ratio=poisson, shear=growth.mixed_mode, refinement=growth.refinement

@@ -15,7 +15,7 @@ from tmf.analyses.specimen.memory import check_memory
 from tmf.analyses.specimen.model import heat_model
 from tmf.analyses.specimen.stretches import Stretch, as_written, curve_of, part, ramps_of, restarts, stretches
 from tmf.analyses.stage import Stage
-from tmf.arrays import Floats
+from tmf.arrays import Bools, Floats, Ints
 from tmf.fem import heat_phase
 from tmf.fem.elements import face_rule, volume_rule
 from tmf.fem.exchange import Exchange
@@ -48,7 +48,7 @@ def cycles_from_cold(study: Study, at_a_time: int | None = 1) -> Iterator[Arrays
     spec, model = spec_of(study), heat_model(study)
     joined = stretches(spec.cycle, is_periodic=not at_a_time)
     phases = _stretches_marched(study, joined)
-    body = _thermal_body(model.solved, spec.cycle.heater.skin_depth_mm)
+    body = _thermal_body(model.solved, spec.cycle.heater.skin_depth_mm if spec.cycle.is_powered else None)
     solver, start = (
         HeatSolver(body, spec.material.thermal()),
         np.full(len(model.origins), spec.ambient.temperature_C),
@@ -202,6 +202,16 @@ def fluids_of(study: Study, phase: Phase) -> list[Exchange]:
     return found
 
 
+def under_water(study: Study, heat: Arrays, nodes: Ints) -> Bools:
+    """Whether a fluid reaches each node in each step (steps, nodes)."""
+    strips, phases = body_of(study).strips, spec_of(study).cycle.phases
+    is_wet = np.zeros((len(phases), len(nodes)), bool)
+    for row, phase in zip(is_wet, phases, strict=True):
+        for each in fluids_of(study, phase):
+            row |= np.isin(nodes, strips[each.surface])
+    return np.repeat(is_wet, np.diff(heat["ends"], prepend=0), axis=0)
+
+
 def _switch(study: Study, phase: Phase) -> heat_phase.Switch | None:
     if not phase.until:
         return None
@@ -247,9 +257,12 @@ def _typical_wall(body: Body) -> float:
 
 def _inputs(study: Study) -> Any:
     spec = spec_of(study)
-    phases = [phase.model_dump(exclude={"name", *LOADS}) for phase in spec.cycle.phases]
-    watched = [spec.probes[phase.until.probe].model_dump() for phase in spec.cycle.phases if phase.until]
-    rig = phases, watched, spec.cycle.heater.model_dump(), spec.ambient.model_dump()
+    cycle, thermal_keys = spec.cycle, Phase.model_fields.keys() - {"name", *LOADS}
+    phases = [phase.read(*thermal_keys) for phase in cycle.phases]
+    watched = [spec.probes[phase.until.probe].read() for phase in cycle.phases if phase.until]
+    meets_air = len(body_of(study).exposed) and any(phase.outside_C is None for phase in cycle.phases)
+    air = spec.ambient.read() if meets_air else spec.ambient.temperature_C
+    rig = phases, watched, cycle.is_powered and cycle.heater.skin_depth_mm, air
     steps = (spec.solver.density, spec.solver.step_refinement, spec.solver.thermal_cycles)
     # The loads matter only in that a change of their rate keeps two phases apart.
     joined = [list(each.ends) for each in stretches(spec.cycle, not spec.solver.thermal_cycles)]

@@ -6,12 +6,12 @@ import numpy as np
 from scipy import sparse
 
 from tmf.analyses.specimen.geometry import body_of, chosen_site, spec_of
-from tmf.analyses.specimen.heat import HEAT
+from tmf.analyses.specimen.heat import HEAT, under_water
 from tmf.analyses.specimen.life_curve import life_curve
 from tmf.analyses.specimen.model import stress_model
 from tmf.analyses.specimen.stress import STRESS
 from tmf.analyses.stage import Stage
-from tmf.arrays import Bools, Floats
+from tmf.arrays import Floats, Ints
 from tmf.fatigue import models, tensors
 from tmf.fem.locate import locate, thickness_along
 from tmf.store import Arrays, Store
@@ -35,8 +35,7 @@ def _solve(study: Study, store: Store) -> Arrays:
         normals = places @ body.normals
         normals /= np.linalg.norm(normals, axis=1, keepdims=True)
         history = models.SurfaceHistory(_at(places, strain), _at(places, stress), normals)
-        wetted = np.isin(places.argmax(axis=1), body.wetted)
-        return history, _lives(study, history, np.diff(heat["times"]), _at(places, temperature), wetted)
+        return history, lives(study, heat, history, places.argmax(axis=1), _at(places, temperature))
 
     # Round an even pipe, the node at the bottom stands for its whole ring.
     model = stress_model(study)
@@ -79,14 +78,18 @@ def _at(places: sparse.csr_array, history: Floats) -> Floats:
     return np.array([places @ instant for instant in history])
 
 
-def _lives(
-    study: Study, history: models.SurfaceHistory, steps: Floats, temperature: Floats, wetted: Bools
+def lives(
+    study: Study, heat: Arrays, history: models.SurfaceHistory, nodes: Ints, temperature: Floats
 ) -> models.Initiation:
-    """The lives of a polished surface."""
+    """The lives of a polished surface, at or by these nodes."""
     model, constants, table = spec_of(study).initiation.model, _constants(study), life_curve(study)
     if table is None:
-        in_water = models.mean_water_factor(history, steps, temperature, *constants) if constants else 1.0
-        return models.nureg(history, np.where(wetted, in_water, 1.0))
+        if not constants:
+            return models.nureg(history, np.ones(len(nodes)))
+        (oxygen, rate), steps, is_wet = constants, np.diff(heat["times"]), under_water(study, heat, nodes)
+        return models.nureg(
+            history, models.mean_water_factor(history, steps, temperature, oxygen, rate, is_wet)
+        )
     # Life mostly falls as steel gets hotter, so the peak's isothermal curve is the cautious one.
     curve = table.at(temperature.max(axis=0))
     match model:

@@ -10,6 +10,7 @@ from tmf.analyses.specimen.model import Model, stress_model
 from tmf.arrays import Floats
 from tmf.fem.elements import face_rule, nodal_areas
 from tmf.fem.rigid import free_motions
+from tmf.fem.stress import StressSolver
 from tmf.fem.structure import Structure, Supports
 from tmf.store import Arrays
 from tmf.study.kinds.specimen.cycle import LOADS
@@ -51,32 +52,56 @@ def supports_of(model: Model, motions: tuple[str, ...]) -> Supports:
 
 
 def unit_loads(study: Study, structure: Structure) -> Floats:
-    """The forces (`LOADS`, unknowns) in MN of 1 kN of tension, 1 MPa of pressure and 1 kN m of moment."""
-    model, motions = stress_model(study), end_of(study).motions
-    body = model.solved
+    """The forces (`LOADS`, unknowns) in MN of 1 kN of tension, 1 MPa of pressure and 1 kN m of moment.
+
+    The ends' strain acts as the tension that would cause it in the cold, elastic body.
+    """
+    body, motions, cycle = stress_model(study).solved, end_of(study).motions, spec_of(study).cycle
     loads = np.zeros((len(LOADS), structure.size))
-    axial, pressure, moment = loads
+    axial, pressure, moment, strain = loads
     pressure += structure.gather(-nodal_areas(body.mesh, body.mesh.faces_on(body.pressurised)))
     if motions:
-        outward = np.sign(nodal_areas(body.mesh, body.mesh.faces_on(body.end))[:, body.axis].sum())
-        share = outward * model.share * 0.5 ** len(body.mirrors.keys() - {body.axis})
-        shift = motions.index(SHIFT) - len(motions)
-        axial[shift] = share / 1e3
-        area, arm = cap(study)
-        pressure[shift] += share * area
+        (shift, per_kN), (area, arm) = _shift(study), cap(study)
+        axial[shift] = strain[shift] = per_kN
+        pressure[shift] += 1e3 * per_kN * area
         if TILT in motions:
             tilt, reach = motions.index(TILT) - len(motions), np.abs(_arms(body)).max()
-            moment[tilt] = share / 1e3 / reach
-            pressure[tilt] += share * area * arm / reach
-    used = [any(spec_of(study).cycle.loads(key)) for key in LOADS]
+            moment[tilt] = per_kN / reach
+            pressure[tilt] += 1e3 * per_kN * area * arm / reach
+    used = [*(any(cycle.loads(key)) for key in LOADS[:-1]), cycle.has_end_strain]
     return loads * np.array(used)[:, None]
 
 
-def load_history(study: Study, heat: Arrays) -> Floats:
-    """The loads (instants, `LOADS`) in their keys' units: linear between the ends of the phases."""
+def load_history(study: Study, heat: Arrays, solver: StressSolver) -> Floats:
+    """The amounts (instants, `LOADS`) of the unit loads: linear between the ends of the phases."""
     cycle, ends = spec_of(study).cycle, [0, *heat["times"][heat["ends"]]]
     at_ends = [cycle.loads(key) for key in LOADS]
-    return np.column_stack([np.interp(heat["times"], ends, [each[-1], *each]) for each in at_ends])
+    amounts = np.column_stack([np.interp(heat["times"], ends, [each[-1], *each]) for each in at_ends])
+    if cycle.has_end_strain:  # whatever the other loads would add to it
+        strains = end_strains(study, solver)
+        amounts[:, -1] = (amounts[:, -1] / 100 - amounts[:, :-1] @ strains[:-1]) / strains[-1]
+    return amounts
+
+
+def end_strains(study: Study, solver: StressSolver) -> Floats:
+    """How far a unit of each load moves the end of the cold, elastic body outwards, over its length."""
+    body, (shift, per_kN) = stress_model(study).solved, _shift(study)
+    return np.sign(per_kN) * solver.cold_displacements[:, shift] / np.ptp(body.mesh.points[:, body.axis])
+
+
+def axial_force(study: Study, solver: StressSolver, amounts: Floats, end_forces: Floats) -> Floats:
+    """What the rig pulls with (instants,), in kN: the force in the wall, less the pressure's own thrust."""
+    shift, per_kN = _shift(study)
+    return (end_forces[:, shift] - amounts[:, 1] * solver.loads[1, shift]) / per_kN
+
+
+def _shift(study: Study) -> tuple[int, float]:
+    """The index of the end's shift, from the last unknown, and the force on it of 1 kN on the whole body."""
+    model, motions = stress_model(study), end_of(study).motions
+    body = model.solved
+    outward = np.sign(nodal_areas(body.mesh, body.mesh.faces_on(body.end))[:, body.axis].sum())
+    share = outward * model.share * 0.5 ** len(body.mirrors.keys() - {body.axis})
+    return motions.index(SHIFT) - len(motions), share / 1e3
 
 
 def check_loads(study: Study) -> None:

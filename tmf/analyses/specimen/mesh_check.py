@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from tmf.analyses.specimen.geometry import MAX_PIPE_CELLS, _pipe_of, spec_of
+from tmf.analyses.specimen.geometry import MAX_PIPE_CELLS, pipe_of, spec_of
 from tmf.analyses.specimen.heat import HEAT
 from tmf.analyses.specimen.initiation import INITIATION
 from tmf.analyses.specimen.mesh_error import Error, Estimate, estimate
@@ -65,7 +65,7 @@ def _cure(study: Study, found: Estimate) -> dict[str, Any]:
 def _pipe_cure(study: Study, found: Estimate, gain: float, by_width: Floats) -> dict[str, Any]:
     """The resolution is raised only where `solver.mesh_refinement` is not enough."""
     spec = spec_of(study)
-    pipe, solver = _pipe_of(spec), spec.solver
+    pipe, solver = pipe_of(spec), spec.solver
     fine, most = solver.model_copy(update={"resolution": "fine"}).density, solver.density * _REFINEMENTS[-1]
     trials = [(solver.density * each, each, False) for each in _REFINEMENTS if each > solver.mesh_refinement]
     trials += [(fine * each, each, True) for each in _REFINEMENTS if fine * each > most]

@@ -25,7 +25,7 @@ from scipy import sparse
 from tmf.analyses.specimen.body import Body
 from tmf.analyses.specimen.geometry import body_of, spec_of
 from tmf.analyses.specimen.heat import phases_of
-from tmf.analyses.specimen.initiation import _lives
+from tmf.analyses.specimen.initiation import lives as lives_of
 from tmf.analyses.specimen.model import Model, stress_model
 from tmf.arrays import Bools, Floats, Ints
 from tmf.fatigue import tensors
@@ -140,9 +140,9 @@ class _Surface:
         amplitudes = tensors.largest_range(strain)[0]
         if spec_of(self.study).crack.existing:
             return amplitudes, np.zeros(len(nodes))
-        history, steps = SurfaceHistory(strain, stress, self.body.normals[nodes]), np.diff(self.heat["times"])
-        temperature, wetted = self.heat["temperatures"][1:, nodes], np.isin(nodes, self.body.wetted)
-        return amplitudes, _lives(self.study, history, steps, temperature, wetted).cycles
+        history = SurfaceHistory(strain, stress, self.body.normals[nodes])
+        temperature = self.heat["temperatures"][1:, nodes]
+        return amplitudes, lives_of(self.study, self.heat, history, nodes, temperature).cycles
 
     def sites(self, nodes: Ints) -> list[Site]:
         spec, body, heat = spec_of(self.study), self.body, self.heat

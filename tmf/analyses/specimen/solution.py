@@ -9,7 +9,6 @@ from tmf.analyses.specimen.anchor import Factors
 from tmf.analyses.specimen.body import Body
 from tmf.analyses.specimen.geometry import body_of, probe_matrix, spec_of
 from tmf.analyses.specimen.life_curve import life_log_sd
-from tmf.analyses.specimen.mesh_check import check_mesh
 from tmf.arrays import Floats
 from tmf.inference.prior import PLAIN, Prior
 from tmf.store import Arrays
@@ -26,7 +25,7 @@ class Solution:
     spot: Arrays
     crack: Arrays
     factors: Factors | None
-    stored_mesh_check: Arrays | None = None
+    mesh_check: Arrays
 
     @property
     def spec(self) -> SpecimenSpec:
@@ -35,11 +34,6 @@ class Solution:
     @cached_property
     def body(self) -> Body:
         return body_of(self.study)
-
-    @cached_property
-    def mesh_check(self) -> Arrays:
-        """The stage `MESH_CHECK`, which is solved here unless it came from the store."""
-        return self.stored_mesh_check or check_mesh(self.study, self.heat, self.stress, self.spot)
 
     @property
     def node(self) -> int:
@@ -55,6 +49,11 @@ class Solution:
     def initiation(self) -> float:
         """The model's cycles to the initial depth."""
         return 0.0 if self.spec.crack.existing else float(self.spot["life"])
+
+    @property
+    def fractures(self) -> bool:
+        """Whether a crack starts, and runs before it is at its target depth."""
+        return bool(self.crack["end"] == "toughness" and np.isfinite(self.initiation))
 
     @property
     def is_anchored(self) -> bool:

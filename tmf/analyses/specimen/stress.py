@@ -7,7 +7,16 @@ import numpy as np
 
 from tmf.analyses.specimen.geometry import spec_of
 from tmf.analyses.specimen.heat import HEAT, instants_of
-from tmf.analyses.specimen.loads import SHIFT, TILT, end_of, load_history, supports_of, unit_loads
+from tmf.analyses.specimen.loads import (
+    SHIFT,
+    TILT,
+    axial_force,
+    end_of,
+    end_strains,
+    load_history,
+    supports_of,
+    unit_loads,
+)
 from tmf.analyses.specimen.memory import check_memory
 from tmf.analyses.specimen.model import Model, stress_model
 from tmf.analyses.stage import Stage
@@ -38,19 +47,21 @@ def _structure(model: Model, motions: tuple[str, ...], poisson_ratio: float) -> 
 def _inputs(study: Study) -> Any:
     spec = spec_of(study)
     is_capped = any(spec.cycle.loads("pressure_MPa")) and spec.load.end_caps
-    loads = spec.load.control, end_of(study), is_capped, [spec.cycle.loads(key) for key in LOADS]
-    spec.load.read(*LOADS)
+    ends = spec.load.control, end_of(study), is_capped, spec.cycle.has_end_strain
+    loads = ends, [spec.cycle.loads(key) for key in LOADS]
     return HEAT.key(study), asdict(spec.material.mechanical()), loads, spec.solver.stress_cycles
 
 
 def _solve(study: Study, store: Store) -> Arrays:
     """Gives the last cycle's fields and the `pressure` at its instants.
 
-    `steady_stress` is the von Mises stress of the part of the loads that never goes away, and
-    `primary_stress` (instants,) the Tresca stress of those that no yielding relieves. Both are elastic.
+    `primary_stress` (instants,) is the Tresca stress of the loads that no yielding relieves, and
+    `steady_stress` the von Mises stress of their part that never goes away. `fixed_stress` is the most that
+    a force or moment which only places the ends would give if it acted. All three are elastic. A body with an
+    end has its `axial_force` (instants,), and the `end_strain` (instants,) at which it is or would be fixed.
     """
     spec, heat, solver = spec_of(study), HEAT(study, store), loaded_solver(study)
-    model, amounts = stress_model(study), load_history(study, heat)
+    model, amounts = stress_model(study), load_history(study, heat, solver)
     temperatures = heat["temperatures"][:, model.origins].astype(float, order="C")
     cycle = stress_cycle(solver, temperatures, spec.solver.stress_cycles, amounts)
 
@@ -63,16 +74,23 @@ def _solve(study: Study, store: Store) -> Arrays:
             np.ptp(np.linalg.eigvalsh(as_matrix(np.tensordot(acting, solver.cold_stresses, 1))), axis=1)
         )
 
-    steady = np.clip(0, amounts.min(axis=0), amounts.max(axis=0))
-    is_primary = [SHIFT in end_of(study).free, True, TILT in end_of(study).free]
+    end, at_end = end_of(study), {}
+    is_primary = np.array([SHIFT in end.free, True, TILT in end.free, False])
+    steady = np.clip(0, amounts.min(axis=0), amounts.max(axis=0)) * is_primary
     distinct, which = np.unique(amounts * is_primary, axis=0, return_inverse=True)
-    return vars(cycle) | {
+    fixed = np.unique(amounts[heat["ends"]] * ~is_primary * [1, 0, 1, 0], axis=0)
+    if end.motions:
+        force = axial_force(study, solver, amounts, cycle.end_forces)
+        at_end = {"axial_force": force, "end_strain": amounts @ end_strains(study, solver)}
+    fields = vars(cycle) | at_end
+    return fields | {
         "displacement": model.vectors(cycle.displacement),
         "strain": model.tensors(cycle.strain),
         "stress": model.tensors(cycle.stress),
         "plastic_strain": model.scalars(cycle.plastic_strain),
         "pressure": amounts[:, LOADS.index("pressure_MPa")],
         "steady_stress": typical(mises_stress(np.tensordot(steady, solver.cold_stresses, 1))),
+        "fixed_stress": max(tresca(each) if each.any() else 0.0 for each in fixed),
         "primary_stress": np.array([tresca(each) if each.any() else 0.0 for each in distinct])[which.ravel()],
     }
 

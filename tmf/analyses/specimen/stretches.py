@@ -36,7 +36,7 @@ class Stretch:
 def stretches(cycle: Cycle, is_periodic: bool) -> list[Stretch]:
     """In order. A periodic cycle's last phase may carry on into its first, which then comes last."""
     phases, count = cycle.phases, len(cycle.phases)
-    firsts = [n for n in range(count) if not ((n or is_periodic) and _carries_on(phases, n))]
+    firsts = [n for n in range(count) if not ((n or is_periodic) and _carries_on(cycle, n))]
     if not firsts:
         return [_endless(cycle)]
     found = []
@@ -101,9 +101,9 @@ def ramps_of(phase: Phase) -> dict[str, Curve]:
     return {key: ramp for key in RAMPS if isinstance(ramp := curve_of(dict(phase)[key]), Curve)}
 
 
-def _carries_on(phases: Sequence[Phase], number: int) -> bool:
+def _carries_on(cycle: Cycle, number: int) -> bool:
     """Whether nothing jumps as a phase begins, and its loads go on at the rate that they had."""
-    earlier, before, phase = (phases[(number - back) % len(phases)] for back in (2, 1, 0))
+    before, phase = cycle.phases[number - 1], cycle.phases[number]
     if before.until or _settings(before) != _settings(phase):
         return False
     for key in _temperatures(phase):
@@ -111,7 +111,7 @@ def _carries_on(phases: Sequence[Phase], number: int) -> bool:
         if not math.isclose(left, met, rel_tol=_ALIKE, abs_tol=_ALIKE):
             return False
     for key in LOADS:
-        first, second = np.diff([dict(each)[key] or 0.0 for each in (earlier, before, phase)])
+        first, second = np.diff(np.take(cycle.loads(key), [number - 2, number - 1, number], mode="wrap"))
         on_line = (first + second) * before.time_s / (before.time_s + phase.time_s)
         # Under `until` the rate is not known before the solve.
         if abs(first - on_line) > _STRAIGHT * abs(first + second) or (phase.until and second):

@@ -41,7 +41,7 @@ def answer(solution: Solution, values: dict[str, Any]) -> str:
         crack = _ENDS[str(solution.crack["end"])].format(solution.crack["depth"][-1] / MM)
         basis = anchoring.basis(solution)
         life = f"With {schedule}, {crack} takes {hours:,.0f} h, or {cycles:,.0f} cycles ({basis})."
-    if solution.crack["end"] == "toughness" and np.isfinite(hours):
+    if solution.fractures:
         return f"{life} It is not feasible, since the crack runs before it is {target:g} mm deep."
     if not values["limits"]:
         return life

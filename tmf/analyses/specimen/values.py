@@ -18,7 +18,7 @@ def result_values(solution: Solution, margins: list[Margin]) -> dict[str, Any]:
     values = {
         **cycle.values(solution),
         **solution.lives(),
-        "feasible": is_valid and margin >= spec.limits.safety_margin_C,
+        "feasible": is_valid and not solution.fractures and margin >= spec.limits.safety_margin_C,
         "valid": is_valid,
         "margin_C": margin,
         "limits": [asdict(each) for each in margins],
@@ -26,6 +26,7 @@ def result_values(solution: Solution, margins: list[Margin]) -> dict[str, Any]:
         "probes": _probes(solution),
         "hot_spot": initiation.values(solution),
         "crack": growth.values(solution),
+        "axial_force_kN": cycle.axial_force(solution),
         "regime": solution.stress["regime"],
         "thermal_cycles": solution.heat["cycles"],
         "stress_cycles": solution.stress["cycles"],

@@ -30,6 +30,8 @@ class Plan:
     ahead: Study
     past: Record
     notes: list[str]
+    sizing: Sizing
+    overshoot_limit: float
 
 
 def plan(study: Study) -> Plan:
@@ -41,13 +43,17 @@ def plan(study: Study) -> Plan:
     reach = max(
         [spec.crack.target_depth_mm + spec.forecast.tolerance_mm, *(each.depth_mm for each in readings)]
     )
+    spec.read("inspections")  # the record holds them whole
     past = own_record(study, readings, reach)
     for each in dict.fromkeys(past.studies):
         analyses.check(each)
     if spec.pipe:
         _check_within(study, past, spec.pipe.wall_mm)
     nominal = study.vary({"inspections": None, "forecast.table": None})
-    return Plan(nominal, nominal.vary({"crack.target_depth_mm": reach}), past, notes)
+    ahead, asked = nominal.vary({"crack.target_depth_mm": reach}), spec.forecast
+    return Plan(
+        nominal, ahead, past, notes, Sizing(asked.sizing_sd_mm, asked.detectable_mm), asked.overshoot_limit
+    )
 
 
 def forecast(request: Request, planned: Plan) -> Findings:
@@ -86,10 +92,9 @@ def outlook_of(planned: Plan, store: Store) -> Outlook:
             "the model never grows the measured crack at the settings that were in force, so it can forecast "
             "nothing. Check each inspection's `set`, the rig's power and the steel's threshold.",
         )
-    sizing = Sizing(asked.sizing_sd_mm, asked.detectable_mm)
-    target = min(crack.target_depth_mm, wall)
+    sizing, target = planned.sizing, min(crack.target_depth_mm, wall)
     lowest = max(target - asked.tolerance_mm, crack.initial_depth_mm)
-    goal = Goal(lowest, target, min(target + asked.tolerance_mm, wall), asked.overshoot_limit)
+    goal = Goal(lowest, target, min(target + asked.tolerance_mm, wall), planned.overshoot_limit)
     curve = curve_of(planned.ahead, store)
     found, strays = followed(solution.prior, history, sizing)
     if strays and misses(history, found.expected_depths, sizing)[-1] > _BEYOND_ERROR:

@@ -5,21 +5,26 @@ from typing import Any
 
 import numpy as np
 
-from tmf.analyses.outcome import Listing
+from tmf.analyses.outcome import Listing, cell_text
 from tmf.analyses.ranks import Decisive
 from tmf.analyses.specimen.geometry import body_of, probe_matrix, spec_of
 from tmf.analyses.specimen.heat import HEAT, fluids_of, heated_volume, last_change, power_density
 from tmf.analyses.specimen.solution import Solution
+from tmf.analyses.specimen.stress import STRESS
 from tmf.analyses.specimen.stretches import curve_of, ramps_of
 from tmf.arrays import Floats
 from tmf.fem.exchange import Exchange, critical_flux
 from tmf.store import Arrays, Store
-from tmf.study.kinds.specimen.cycle import LOADS, Cycle, Phase, Rows, entries, level_of
+from tmf.study.kinds.specimen.cycle import Cycle, Phase, Rows, entries, level_of
 from tmf.study.study import Study
 
 _WOULD_BOIL = 200.0  # °C
 _UNDERSHOOT = 2.0  # K
-_LOAD_WORDS = dict(zip(LOADS, ("axial load {:g} kN", "pressure {:g} MPa", "moment {:g} kN m"), strict=True))
+_LOAD_WORDS = {
+    "axial_kN": "axial load {:g} kN",
+    "pressure_MPa": "pressure {:g} MPa",
+    "moment_kNm": "moment {:g} kN m",
+}
 
 
 def described(study: Study) -> str:
@@ -35,31 +40,58 @@ def described(study: Study) -> str:
 
 def settings(study: Study, store: Store) -> list[tuple[str, str]]:
     """What to set on the rig, in a rig's words and units: one row a phase, then the steady loads."""
-    spec, rows = spec_of(study), []
-    for phase, time in zip(spec.cycle.phases, _durations(HEAT(study, store)), strict=True):
+    spec, heat, stress, rows = spec_of(study), HEAT(study, store), STRESS(study, store), []
+    loads = _loads(study, heat, stress)
+    for number, (phase, time) in enumerate(zip(spec.cycle.phases, _durations(heat), strict=True)):
         length = _length(phase) + (
             f" (about {time:.3g} s; at most {phase.time_s:g} s)" if phase.until else ""
         )
-        rows.append((phase.name[0].upper() + phase.name[1:], "; ".join([length, *_actions(study, phase)])))
+        reached = [f"{each[number]} by its end" for each in loads if len(set(each)) > 1]
+        rows.append(
+            (phase.name[0].upper() + phase.name[1:], "; ".join([length, *_actions(study, phase), *reached]))
+        )
     if band := spec.cycle.is_powered and spec.cycle.heater.band_mm:
         rows.append(("Heated band", f"{band:g} mm wide, at mid-length"))
-    steady = [
-        words.format(spec.cycle.loads(key)[0])
-        for key, words in _LOAD_WORDS.items()
-        if not _cycles(spec.cycle, key) and spec.cycle.loads(key)[0]
-    ]
-    if steady:
-        note = " (negative is compression)" * (spec.cycle.loads("axial_kN")[0] < 0)
-        rows.append(("Steady load", "; ".join(steady) + note))
-    return [*rows, ("Ends", ends(study))]
+    if steady := "; ".join(each[0] for each in loads if len(set(each)) == 1):
+        rows.append(("Steady load", steady + " (negative is compression)" * ("axial load -" in steady)))
+    rows.append(("Ends", ends(study)))
+    if "axial_force" in stress and spec.load.control == "displacement":
+        low, high = (cell_text(round(float(each(stress["axial_force"])), 2)) for each in (np.min, np.max))
+        rows.append(("Axial force that results", f"{low} to {high} kN (negative is compression)"))
+    return rows
+
+
+def _loads(study: Study, heat: Arrays, stress: Arrays) -> list[list[str]]:
+    """Each load that acts, in words at the end of each phase.
+
+    With fixed ends, a rig can apply only a steady, elastic axial load as a force. Any other is a strain.
+    """
+    spec = spec_of(study)
+    given = {key: spec.cycle.loads(key) for key in _LOAD_WORDS if any(spec.cycle.loads(key))}
+    strength = spec.material.mechanical().yield_stress(spec.ambient.temperature_C)
+    is_no_force = _cycles(spec.cycle, "axial_kN") or stress["fixed_stress"] > strength
+    found = []
+    if spec.cycle.has_end_strain or ("axial_kN" in given and spec.load.control != "force" and is_no_force):
+        given.pop("axial_kN", None)
+        strains = (100 * stress["end_strain"][heat["ends"]]).round(6) + 0.0
+        found.append([f"ends at {each:.3g} % strain" for each in strains])
+    return found + [[_LOAD_WORDS[key].format(each) for each in values] for key, values in given.items()]
 
 
 def ends(study: Study) -> str:
-    load = spec_of(study).load
+    spec = spec_of(study)
     if not len(body_of(study).end):
         return "free, since no face is named in mesh.loaded"
-    along = "locked where the cold load puts them" if load.control == "displacement" else "free to move"
-    return f"plane, {along}, and " + ("free to tilt" if load.bending == "free" else "not free to tilt")
+    along = "fixed at the displacement that the load gives when cold"
+    if spec.cycle.has_end_strain or spec.load.control == "force":
+        along = "fixed at the given strain" if spec.cycle.has_end_strain else "free to move"
+    return f"plane, {along}, and " + ("free to tilt" if spec.load.bending == "free" else "not free to tilt")
+
+
+def axial_force(solution: Solution) -> dict[str, float] | None:
+    """None for a body that has no loaded end."""
+    force = solution.stress.get("axial_force")
+    return None if force is None else {"lowest": force.min(), "highest": force.max()}
 
 
 def values(solution: Solution) -> dict[str, Any]:
@@ -263,9 +295,6 @@ def _actions(study: Study, phase: Phase) -> Iterator[str]:
         yield f"water at {_ramp(phase.water_C)}{level}"
     if phase.above_C is not None:
         yield f"fluid above it at {_ramp(phase.above_C)}"
-    for key, words in _LOAD_WORDS.items():
-        if _cycles(spec.cycle, key):
-            yield words.format(dict(phase)[key]) + " by its end"
 
 
 def _ramp(rows: Rows) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tmf.analyses.ranks import Decisive
+from tmf.analyses.specimen.heat import under_water
 from tmf.analyses.specimen.solution import Solution
 from tmf.analyses.specimen.words import life_curve, life_fit
 from tmf.analyses.specimen.words.life_fit import charts, fit_values, listings
@@ -82,7 +83,10 @@ def _on_the_life(solution: Solution) -> Iterator[str]:
         yield Decisive("The initiation life is under 100 cycles, outside the range of strain-life curves.")
     if chosen.model == "nureg-6909" and np.isfinite(cycles):
         peak = solution.spot["path_temperature"][:, 0].max()
-        wet = chosen.water_factor and solution.node in solution.body.wetted
+        wet = (
+            chosen.water_factor
+            and under_water(solution.study, solution.heat, np.array([solution.node])).any()
+        )
         if peak > (WATER_FACTOR_HOTTEST if wet else NUREG_HOTTEST):
             yield (
                 f"The hot spot reaches {peak:.0f} °C. NUREG/CR-6909's air curve holds to "
@@ -96,8 +100,7 @@ def _on_the_site(solution: Solution) -> Iterator[str]:
         yield "The crack starts away from the quenched surface: see the hot spot's place."
     if not spec.mesh:
         return
-    on_mirror = [axis in body.mirrors for axis in range(3)]
-    if (body.held[node] & ~np.array(on_mirror)).any() or node in body.end:
+    if body.is_restrained(node) or node in body.end:
         yield Decisive(
             "The hot spot is on a support, where the strain depends on the mesh. Move the support "
             "further away."

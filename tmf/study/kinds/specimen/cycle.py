@@ -10,21 +10,14 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator
 
-from tmf.study.kinds.specimen.rig import Duration, Force, Load, Pressure, Size
+from tmf.study.kinds.specimen.rig import Duration, Force, Load, Pressure, Size, Strain
 from tmf.study.section import BadKey, Celsius, Section
 
-LOADS = ("axial_kN", "pressure_MPa", "moment_kNm")
+LOADS = ("axial_kN", "pressure_MPa", "moment_kNm", "end_strain_percent")
 RAMPS = ("water_C", "above_C", "outside_C")
 MOST_ROWS = 200
 
 Rows = float | list[list[float]]
-
-
-class _Table(list[list[float]]):
-    """Rows that can be hashed, as the number that they stand in for can."""
-
-    def __hash__(self) -> int:  # type: ignore[override]
-        return hash(tuple(map(tuple, self)))
 
 
 def _number_or_rows(
@@ -49,7 +42,7 @@ def _number_or_rows(
         for _, entry in rows:
             if not low <= entry <= high:
                 raise ValueError(f"must lie from {low:g} to {high:g}, not {entry!r}. Check its unit.")
-        return _Table([*map(float, row)] for row in rows) if isinstance(value, list) else float(value)
+        return [[*map(float, row)] for row in rows] if isinstance(value, list) else float(value)
 
     return PlainValidator(check, json_schema_input_type=Rows)
 
@@ -77,6 +70,8 @@ class Until(Section):
 
 
 class Phase(Section):
+    descriptive = ("name",)
+
     name: str = ""
     """Shown in plots and on the run sheet. In a dotted key it may stand for the phase's number."""
     time_s: Duration
@@ -110,6 +105,8 @@ class Phase(Section):
     pressure_MPa: Pressure | None = None
     """Likewise."""
     moment_kNm: Force | None = None
+    """Likewise."""
+    end_strain_percent: Strain | None = None
     """Likewise."""
 
     @property
@@ -156,7 +153,7 @@ class Cooling(Section):
 
 @dataclass(frozen=True)
 class Cycle:
-    """`phases` have their names and loads filled in. `keys` and `heater_key` say where the study has each,
+    """`phases` have their names filled in. `keys` and `heater_key` say where the study has each,
     and `cools` marks the phases that count as cooling."""
 
     phases: tuple[Phase, ...]
@@ -164,6 +161,7 @@ class Cycle:
     cools: tuple[bool, ...]
     heater: Heater
     heater_key: str
+    load: Load
 
     @classmethod
     def from_short_form(cls, heating: Heating, cooling: Cooling, load: Load) -> Self:
@@ -174,7 +172,7 @@ class Cycle:
         ]
         if not phases[0].is_powered:
             raise BadKey("heating.power_kW", "is missing. Add it, or power_density_MW_m3.")
-        return cls(_filled(phases, load), ("heating", "cooling"), (False, True), Heater(**heater), "heating")
+        return cls(tuple(phases), ("heating", "cooling"), (False, True), Heater(**heater), "heating", load)
 
     @classmethod
     def from_phases(cls, phases: Sequence[Phase], heater: Heater | None, load: Load) -> Self:
@@ -186,7 +184,8 @@ class Cycle:
             p.is_wet and not p.is_powered and t < warm for p, t in zip(phases, warmest, strict=True)
         )
         keys = tuple(f"phases.{number}" for number in range(1, len(phases) + 1))
-        return cls(_filled(phases, load), keys, cools, heater or Heater(), "heater")
+        named = tuple(p.model_copy(update={"name": p.name or f"phase {n}"}) for n, p in enumerate(phases, 1))
+        return cls(named, keys, cools, heater or Heater(), "heater", load)
 
     @property
     def is_powered(self) -> bool:
@@ -209,10 +208,28 @@ class Cycle:
 
     def loads(self, key: str) -> list[float]:
         """One of `LOADS` at the end of each phase."""
-        return [dict(phase)[key] for phase in self.phases]
+        own = [getattr(phase, key) for phase in self.phases]
+        return [(getattr(self.load, key) or 0.0) if each is None else each for each in own]
+
+    @property
+    def has_end_strain(self) -> bool:
+        """Whether the ends' strain is given, in place of an axial load."""
+        return any(each.end_strain_percent is not None for each in self.phases) or (
+            self.load.end_strain_percent is not None
+        )
 
     def check(self) -> None:
-        """Refuse keys of a phase that contradict each other."""
+        """Refuse keys of a phase, or loads, that contradict each other."""
+        if self.has_end_strain and self.load.control == "force":
+            raise BadKey("load.control", 'must be "displacement" beside end_strain_percent. Remove it.')
+        for key, given in zip(
+            (*self.keys, "load"), [*(p.axial_kN for p in self.phases), self.load.axial_kN], strict=True
+        ):
+            if given and self.has_end_strain:
+                raise BadKey(
+                    f"{key}.axial_kN",
+                    "cannot be given with end_strain_percent, which sets the force. Keep one of them.",
+                )
         pressures = self.loads("pressure_MPa")
         for number, (key, phase) in enumerate(zip(self.keys, self.phases, strict=True)):
             try:
@@ -223,18 +240,6 @@ class Cycle:
 
 def level_of(phase: Phase) -> float:
     return 1.0 if phase.water_level is None else phase.water_level
-
-
-def _filled(phases: Sequence[Phase], load: Load) -> tuple[Phase, ...]:
-    steady = load.model_dump(include=set(LOADS))
-    return tuple(
-        phase.model_copy(
-            update=steady
-            | phase.model_dump(include=set(LOADS), exclude_none=True)
-            | {"name": phase.name or f"phase {number}"}
-        )
-        for number, phase in enumerate(phases, start=1)
-    )
 
 
 def _check_phase(phase: Phase, pressure: float) -> None:

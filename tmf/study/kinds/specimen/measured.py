@@ -90,8 +90,9 @@ class Anchor(EarlierSpecimen):
     specimens: list[EarlierSpecimen] = Field(default_factory=list)
     """Further specimens. A setting that one leaves out is that of [anchor]."""
     rig: Keys = Field(default_factory=dict)
-    """The values that dotted keys had when they were grown. Any other key is taken from this file, except
-    that `material.base` here stands for the whole steel."""
+    """The values that dotted keys had when they were grown. `material.base` here stands for the whole
+    steel. If these keys describe a whole rig, those that they omit from their sections had their defaults.
+    Any other key is taken from this file."""
     sizing_sd_mm: SizingError = 0.05
     """The standard deviation of these readings. The default is assumed."""
 

@@ -12,6 +12,7 @@ Size = Annotated[float, Field(ge=0.01, le=1e5)]
 Duration = Annotated[float, Field(ge=0.01, le=1e6)]
 Force = Annotated[float, Field(ge=-1e7, le=1e7)]
 Pressure = Annotated[float, Field(ge=0, le=1e4)]
+Strain = Annotated[float, Field(ge=-10, le=10)]
 Film = Annotated[float, Field(ge=0, le=1e7)]
 SetNames = Annotated[
     list[str],
@@ -107,7 +108,11 @@ class Load(Section):
     axial_kN: Force = 0.0
     """Tension is positive."""
     control: Literal["displacement", "force"] = "displacement"
-    """Along the axis, the ends are locked where the loads would put them when cold, or free to move."""
+    """Along the axis, the ends are fixed at the displacement that the loads give when cold, or are free
+    to move."""
+    end_strain_percent: Strain | None = None
+    """In place of `axial_kN`: how far the ends are moved apart from where they are when cold and unloaded,
+    over the length. It is a total strain, so it includes the pipe's thermal expansion."""
     moment_kNm: Force = 0.0
     """Bending in the vertical plane. A positive moment stretches the top."""
     bending: Literal["locked", "free"] = "locked"

@@ -87,9 +87,9 @@ class SpecimenSpec(Cracked):
 
     def implied(self, key: str) -> float | None:
         section, _, name = key.rpartition(".")
-        for place, phase in zip(self.cycle.keys, self.cycle.phases, strict=True):
+        for number, (place, phase) in enumerate(zip(self.cycle.keys, self.cycle.phases, strict=True)):
             if section in (place, f"phases.{phase.name}"):
-                found = {load: dict(phase)[load] for load in LOADS if self.phases}
+                found = {load: self.cycle.loads(load)[number] for load in LOADS if self.phases}
                 if phase.is_wet:
                     found["water_level"] = level_of(phase)
                 if phase.boiling:
@@ -157,6 +157,7 @@ class SpecimenSpec(Cracked):
             ("exposed", any(p.outside_C is not None for p in phases), "faces that outside_C holds"),
             ("exposed", cycle.heater.skin_depth_mm, "faces from which skin_depth_mm is measured"),
             ("loaded", any(cycle.loads("axial_kN")), "end face that takes axial_kN"),
+            ("loaded", cycle.has_end_strain, "end face that end_strain_percent moves"),
             ("loaded", any(cycle.loads("moment_kNm")), "end face that takes moment_kNm"),
             ("pressurised", any(cycle.loads("pressure_MPa")), "faces that take pressure_MPa"),
         ):
