@@ -188,6 +188,7 @@ PLATE = service(
         {"tension_max_MPa": 100.0, "bending_max_MPa": 90.0},
     ]
 }
+BARE = {key: value for key, value in PLATE.items() if key != "monte_carlo"} | {"blocks": [{"tension_max_MPa": 200.0}]}
 FIT = {"table": "growth.csv", "width_mm": 150.0, "thickness_mm": 2.5, "force_range_kN": 20.0}
 CYLINDER = {"inner_radius_mm": 381.0, "wall_mm": 76.2, "pressure_MPa": 13.79}
 COMPACT = {"width_mm": 25.4, "thickness_mm": 11.4, "force_kN": 5.0}
@@ -246,6 +247,7 @@ STUDIES = {
     "surface-crack": {
         "vessel": (PLATE, ""),
         "by exponent": (PLATE | {"monte_carlo": SAMPLED | {"method": "exponent"}}, r"material\.paris_"),
+        "bare": (BARE, r"crack\.(shape|target)"),
         "fitted": (PLATE | {"fit": FIT}, r"fit|material\.paris"),
     },
     "flaw-acceptance": {
@@ -277,7 +279,7 @@ VALUES = {
     "tests.file": ["other-bars.csv"],
     "tests.temperature_C": [300.0],
     "run_out_cycles": [1e5],
-    "run_out_marks": [["R", "stopped"]],
+    "run_out_marks": [["R", "S"]],
     "leave_out_lines": [[2]],
     "power_kW": [0.9],
     "power_density_MW_m3": [65.0],
@@ -334,6 +336,7 @@ VALUES = {
     "ratio": [0.2],
     "ramps_s": [5.0],
     "crack.target_half_length_mm": [41.0],
+    "crack.target_depth_mm": [0.9, 31.0],
     "detectable_mm": [0.35],
     "optimize.*.min": [14.0],
     "tension_min_MPa": [5.0],

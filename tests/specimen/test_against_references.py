@@ -80,7 +80,9 @@ def test_the_one_film_pipe_gives_what_release_1_0_gave(store):
     lives = [
         each[key] for each in (found, found["unanchored"]) for key in ("initiation_cycles", "growth_cycles")
     ]
-    assert lives == pytest.approx([5022, 4293, 50280, 3979], rel=SOLVER_NOISE)
+    assert lives[:3] == pytest.approx([5022, 4293, 50280], rel=SOLVER_NOISE)
+    # That release had 3,979. It averaged the shear modulus over the instants, so a hold moved its growth.
+    assert lives[3] == pytest.approx(4062, rel=SOLVER_NOISE)
 
 
 def test_the_exported_pipe_gives_the_built_in_result(store):

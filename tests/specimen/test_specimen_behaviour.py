@@ -84,7 +84,7 @@ def test_the_two_ranges_agree_until_the_wall_yields(run):
 def test_warnings_say_what_is_out_of_range(run):
     assert warned(run(), "Small-scale yielding fails") and len(run()["warnings"]) == 3
     assert warned(run({"heating.power_density_MW_m3": 70}), "creeps fast or melts")
-    assert warned(run({"load.axial_kN": -800}), "alone gives 40")  # 800 kN over 1967 mm²
+    assert warned(run({"load.axial_kN": -800}), "It would cause 40")  # 800 kN over 1967 mm²
     assert warned(run({"heating.band_mm": 200, "heating.power_density_MW_m3": 15}), "almost as soon")
     assert not warned(run({"anchor": None, "material.yield_MPa": 5000}), "Small-scale")
     assert warned(run({"heating.time_s": 80, "cooling.time_s": 20}), "yield (25 to 760 °C)")
