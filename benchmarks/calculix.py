@@ -15,9 +15,9 @@ import numpy as np
 from benchmarks import decks
 from benchmarks.commands import RELEASE, checked_out, measure
 from benchmarks.validation.pipe_cases import CALCULIX, pipe
-from tmf.analyses.specimen.geometry import body_of, probe_matrix, spec_of
-from tmf.analyses.specimen.heat import HEAT
-from tmf.analyses.specimen.stress import STRESS
+from tmf.analyses.body.geometry import body_of, probe_matrix, spec_of
+from tmf.analyses.mechanics.heat import HEAT
+from tmf.analyses.mechanics.stress import STRESS
 from tmf.arrays import Floats
 from tmf.fatigue.tensors import largest_range
 from tmf.machine import cores

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.commands import ROOT, measure
-from tmf.analyses.specimen.growth import GROWTH
+from tmf.analyses.life.growth import GROWTH
 from tmf.store import Store
 from tmf.study.study import load_study
 from tmf.units import MM

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from benchmarks.validation.cracked_pipe import as_k, j_ranges, solve_cracked
-from tmf.analyses.specimen.growth import GROWTH
-from tmf.analyses.specimen.initiation import INITIATION
+from tmf.analyses.life.growth import GROWTH
+from tmf.analyses.life.initiation import INITIATION
 from tmf.fem.crack.integral import front_overlaps
 from tmf.store import Store
 from tmf.study.study import Study, load_study

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from tmf.analyses.specimen.crack_range import departure
-from tmf.analyses.specimen.growth import GROWTH
-from tmf.analyses.specimen.initiation import INITIATION
+from tmf.analyses.life.crack_range import departure
+from tmf.analyses.life.growth import GROWTH
+from tmf.analyses.life.initiation import INITIATION
 from tmf.fracture.wall_crack import CrackHistory
 from tmf.store import Store
 from tmf.study.study import Study, load_study

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from tmf.analyses.specimen.geometry import body_of, spec_of
-from tmf.analyses.specimen.heat import phases_of
-from tmf.analyses.specimen.stress import loaded_solver
+from tmf.analyses.body.geometry import body_of, spec_of
+from tmf.analyses.mechanics.heat import phases_of
+from tmf.analyses.mechanics.stress import loaded_solver
 from tmf.arrays import Floats, Ints
 from tmf.materials.properties import Curve
 from tmf.results.mesh_export import write_abaqus

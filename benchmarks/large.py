@@ -15,10 +15,10 @@ import numpy as np
 
 from benchmarks.commands import measure
 from benchmarks.validation.pipe_cases import pipe
-from tmf.analyses.specimen.geometry import body_of
-from tmf.analyses.specimen.heat import instants_of
-from tmf.analyses.specimen.memory import need_of
-from tmf.analyses.specimen.stress import loaded_solver
+from tmf.analyses.body.geometry import body_of
+from tmf.analyses.mechanics.heat import instants_of
+from tmf.analyses.mechanics.memory import need_of
+from tmf.analyses.mechanics.stress import loaded_solver
 from tmf.fem.lanes import LANES
 from tmf.machine import cores
 from tmf.threads import in_parallel, one_blas_thread

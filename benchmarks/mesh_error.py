@@ -15,9 +15,9 @@ from typing import Any
 
 import numpy as np
 
+from tmf.analyses.mechanics.mesh_check import MESH_CHECK
+from tmf.analyses.mechanics.mesh_error import Error
 from tmf.analyses.specimen import INITIATION
-from tmf.analyses.specimen.mesh_check import MESH_CHECK
-from tmf.analyses.specimen.mesh_error import Error
 from tmf.arrays import Floats
 from tmf.fem.columns import graded_column
 from tmf.store import Arrays, Store

@@ -15,7 +15,8 @@ import numpy as np
 
 from benchmarks.validation.cycle_cases import CYLINDERS, cylinder, cylinder_misses
 from tmf import analyses
-from tmf.analyses.specimen import HEAT, STRESS, model
+from tmf.analyses.mechanics import sector as model
+from tmf.analyses.specimen import HEAT, STRESS
 from tmf.store import Store
 from tmf.threads import one_blas_thread
 

@@ -12,10 +12,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from tmf.analyses.specimen.crack_site import site_of
-from tmf.analyses.specimen.geometry import body_of, spec_of
-from tmf.analyses.specimen.heat import HEAT
-from tmf.analyses.specimen.initiation import INITIATION
+from tmf.analyses.body.geometry import body_of, spec_of
+from tmf.analyses.life.crack_site import site_of
+from tmf.analyses.life.initiation import INITIATION
+from tmf.analyses.mechanics.heat import HEAT
 from tmf.arrays import Floats
 from tmf.fatigue.tensors import as_matrix
 from tmf.fem.crack.elastic import supports

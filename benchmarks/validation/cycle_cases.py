@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from tmf import analyses
+from tmf.analyses.body.geometry import body_of, probe_matrix
 from tmf.analyses.specimen import STRESS
-from tmf.analyses.specimen.geometry import body_of, probe_matrix
 from tmf.store import Store
 from tmf.study.keys import value_at
 from tmf.study.study import Study, load_study

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from tmf.analyses.specimen.geometry import probe_matrix
-from tmf.analyses.specimen.heat import cycles_from_cold
+from tmf.analyses.body.geometry import probe_matrix
+from tmf.analyses.mechanics.heat import cycles_from_cold
 from tmf.study.study import Study
 
 TRUTH = {"heating.power_density_MW_m3": 27.0, "cooling.film_W_m2K": 6500.0}

@@ -8,9 +8,9 @@ import scipy
 
 from tmf import InputError
 from tmf.analyses import specimen
-from tmf.analyses.specimen import initiation
-from tmf.analyses.specimen.life_curve import fitted_tests, life_curve, life_log_sd
-from tmf.analyses.specimen.words import initiation as words
+from tmf.analyses.life import initiation
+from tmf.analyses.life.curve import fitted_tests, life_curve, life_log_sd
+from tmf.analyses.wording import initiation as words
 from tmf.fatigue.curves import StrainLife
 from tmf.fatigue.fit import Bars, fit_curve
 from tmf.readers.tables.strain_life import read_fatigue_tests

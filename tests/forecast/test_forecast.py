@@ -7,8 +7,8 @@ import pytest
 import tmf
 from helpers import COARSE, ROOT, STUDY
 from tmf import analyses, job
+from tmf.analyses.measured.anchor import studies_to_check
 from tmf.analyses.specimen import GROWTH
-from tmf.analyses.specimen.anchor import studies_to_check
 from tmf.errors import InputError
 from tmf.study.study import load_study
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tmf.analyses.specimen.inspections import inspections_of
+from tmf.analyses.measured.inspections import inspections_of
 from tmf.errors import InputError
 
 EXPECTED = [(8000, 0, {}), (12000, 0.635, {"cooling.time_s": 20})]

@@ -8,8 +8,8 @@ import pytest
 from mixed_meshes import read_deck
 
 import tmf
+from tmf.analyses.body.geometry import body_of
 from tmf.analyses.ranks import Decisive
-from tmf.analyses.specimen.geometry import body_of
 from tmf.errors import InputError
 from tmf.study.study import load_study
 

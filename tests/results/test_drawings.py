@@ -10,7 +10,7 @@ from helpers import ROOT
 from tmf.analyses import analyse
 from tmf.analyses.outcome import Chart, Series, as_json
 from tmf.analyses.sketch import Mark, Panel, Shape, Sketch, box
-from tmf.analyses.specimen.rig_sketch import Crack, crack_facts, rig_sketch
+from tmf.analyses.wording.rig_sketch import Crack, crack_facts, rig_sketch
 from tmf.results.charts import Axis, bezier_handles, plot
 from tmf.results.sketches import drawing
 from tmf.study.study import load_study

@@ -7,8 +7,8 @@ from benchmarks.validation.cycle_cases import CYLINDERS, cylinder
 from benchmarks.validation.synthetic_log import LOG_KEYS, TRUTH, write_log
 from helpers import COARSE, STUDY
 from tmf import InputError
+from tmf.analyses.body.geometry import probe_matrix
 from tmf.analyses.specimen import HEAT
-from tmf.analyses.specimen.geometry import probe_matrix
 from tmf.search.calibration.calibrated_study import calibrated_text
 from tmf.search.fitting import Parameter, fit
 from tmf.study.study import load_study

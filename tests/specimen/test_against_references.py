@@ -5,7 +5,7 @@ from benchmarks.fit_chaboche import CYCLIC_CURVES
 from benchmarks.validation import pipe_cases as cases
 from helpers import SOLVER_NOISE
 from tmf import analyses
-from tmf.analyses.specimen.limits import margins
+from tmf.analyses.limits import margins
 from tmf.study.keys import value_at
 
 

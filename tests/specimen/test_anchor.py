@@ -2,7 +2,7 @@ import pytest
 
 from helpers import COARSE, STUDY
 from tmf import analyses
-from tmf.analyses.specimen.anchor import studies_to_check
+from tmf.analyses.measured.anchor import studies_to_check
 from tmf.errors import InputError
 from tmf.study.rewriting import rewritten
 from tmf.study.study import load_study

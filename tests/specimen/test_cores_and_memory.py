@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from tmf import analyses, machine, threads
-from tmf.analyses.specimen import HEAT, STRESS, heat, memory
-from tmf.analyses.specimen.geometry import body_of
+from tmf.analyses.body.geometry import body_of
+from tmf.analyses.mechanics import heat, memory
+from tmf.analyses.specimen import HEAT, STRESS
 from tmf.cli import main
 from tmf.errors import InputError
 from tmf.fem import structure, thermal_body

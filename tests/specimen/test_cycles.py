@@ -6,8 +6,8 @@ from scipy.integrate import quad
 
 from benchmarks.validation import cycle_cases as cases
 from tmf import InputError, analyses
+from tmf.analyses.body.geometry import probe_matrix
 from tmf.analyses.specimen import GROWTH, HEAT, STAGES
-from tmf.analyses.specimen.geometry import probe_matrix
 from tmf.errors import RunawayError
 from tmf.fem.exchange import Exchange
 from tmf.fem.time_steps import graded_times

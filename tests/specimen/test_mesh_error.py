@@ -8,9 +8,9 @@ import pytest
 from benchmarks.mesh_error import SHAPES, examine, pipe, shocks, slab
 from helpers import ROOT
 from tmf import analyses
+from tmf.analyses.mechanics.mesh_check import MESH_CHECK
 from tmf.analyses.ranks import Decisive
 from tmf.analyses.specimen import HEAT, solve
-from tmf.analyses.specimen.mesh_check import MESH_CHECK
 from tmf.fem.columns import Site, graded_column, surface_excess
 from tmf.fem.pipe import brick_grid
 from tmf.fem.plane_stress import surface_response

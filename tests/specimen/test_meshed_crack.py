@@ -7,11 +7,11 @@ from benchmarks.validation.crack_cases import AXIAL
 from benchmarks.validation.cracked_pipe import as_k, j_ranges, solve_cracked
 from helpers import ROOT
 from tmf import InputError, analyses
+from tmf.analyses.body.geometry import body_of
+from tmf.analyses.life.crack_load import load_on_face
+from tmf.analyses.life.crack_site import check_crack_site, check_smooth, site_of
 from tmf.analyses.specimen import GROWTH, INITIATION, solve
-from tmf.analyses.specimen.crack_load import load_on_face
-from tmf.analyses.specimen.crack_site import check_crack_site, check_smooth, site_of
-from tmf.analyses.specimen.geometry import body_of
-from tmf.analyses.specimen.words.fronts import marks
+from tmf.analyses.wording.fronts import marks
 from tmf.study.study import load_study
 
 MESH = {"anchor": None, "growth.method": "mesh", "growth.refinement": 0.6}

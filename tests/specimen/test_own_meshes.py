@@ -5,8 +5,8 @@ import pytest
 
 from helpers import ROOT
 from tmf import InputError, analyses
+from tmf.analyses.mechanics.loads import cap
 from tmf.analyses.specimen import HEAT
-from tmf.analyses.specimen.loads import cap
 from tmf.fem.mesh import Mesh
 from tmf.fem.pipe import Pipe, brick_grid, pipe_mesh
 from tmf.results.mesh_export import write_abaqus

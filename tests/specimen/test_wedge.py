@@ -5,8 +5,9 @@ import pytest
 
 from benchmarks.validation.cycle_cases import ELASTIC, EXPANSION, MODULUS, cylinder
 from tmf import analyses
-from tmf.analyses.specimen import HEAT, STRESS, model
-from tmf.analyses.specimen.geometry import body_of
+from tmf.analyses.body.geometry import body_of
+from tmf.analyses.mechanics import sector as model
+from tmf.analyses.specimen import HEAT, STRESS
 from tmf.store import Store
 
 

@@ -23,7 +23,7 @@ class Stage:
     check: Callable[[Study], None] = lambda _study: None
 
     def key(self, study: Study) -> str:
-        solver = source_digest("materials", "fem", "fatigue", "fracture", "analyses/specimen")
+        solver = source_digest("materials", "fem", "fatigue", "fracture", "analyses/mechanics", "analyses/life")
         return content_key(solver, self.name, as_json(self.inputs(study)))
 
     def is_stored(self, study: Study, store: Store) -> bool:

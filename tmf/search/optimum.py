@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from tmf.analyses.labels import limit_words, name_and_unit
+from tmf.analyses.measured.anchor import studies_to_check
 from tmf.analyses.outcome import Headline, Listing, Map, as_json, cell_text
 from tmf.analyses.ranks import Decisive
-from tmf.analyses.specimen.anchor import studies_to_check
 from tmf.search import cases as shared
 from tmf.search.cases import Case, Findings, Request
 from tmf.search.limits import limit_names, margin_note, safety_margin

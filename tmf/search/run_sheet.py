@@ -7,9 +7,9 @@ from typing import Any
 
 from tmf.analyses.labels import at_place
 from tmf.analyses.outcome import Listing, Outcome
-from tmf.analyses.specimen.rig_sketch import crack_facts, crack_of, rig_sketch
-from tmf.analyses.specimen.solution import Solution
-from tmf.analyses.specimen.words import cycle
+from tmf.analyses.solution import Solution
+from tmf.analyses.wording import cycle
+from tmf.analyses.wording.rig_sketch import crack_facts, crack_of, rig_sketch
 from tmf.store import Store
 
 _FORM = ("Planned (cycles)", "Cycles run", "Date", "Depth (mm)", "Length (mm)", "Where", "Peak (°C)", "By")

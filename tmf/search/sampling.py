@@ -9,10 +9,10 @@ import numpy as np
 import scipy
 
 from tmf import analyses
+from tmf.analyses.body.geometry import spec_of
 from tmf.analyses.labels import label as key_label
 from tmf.analyses.labels import name_and_unit
 from tmf.analyses.outcome import Chart, Listing, Series, as_json, cell_text
-from tmf.analyses.specimen.geometry import spec_of
 from tmf.arrays import Floats
 from tmf.errors import InputError, SolveError
 from tmf.search import cases as shared

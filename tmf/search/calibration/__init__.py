@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from tmf.analyses.body.geometry import spec_of
+from tmf.analyses.measured.temperatures import measurements, why_unusable
 from tmf.analyses.outcome import Outcome, as_json
-from tmf.analyses.specimen.geometry import spec_of
-from tmf.analyses.specimen.measurements import measurements, why_unusable
-from tmf.analyses.specimen.rig_sketch import rig_sketch
+from tmf.analyses.wording.rig_sketch import rig_sketch
 from tmf.arrays import Floats
 from tmf.errors import SolveError
 from tmf.search.calibration import words

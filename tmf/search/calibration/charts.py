@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from tmf.analyses.measured.temperatures import Measurement
 from tmf.analyses.outcome import Chart, Series
-from tmf.analyses.specimen.measurements import Measurement
 from tmf.arrays import Bools, Floats
 from tmf.search.calibration.readings import Readings
 

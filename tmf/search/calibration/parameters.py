@@ -1,7 +1,7 @@
 """The keys that a calibration fits, and the bounds within which it moves them."""
 
-from tmf.analyses.specimen.heat import HEAT
-from tmf.analyses.specimen.measurements import measurements
+from tmf.analyses.measured.temperatures import measurements
+from tmf.analyses.mechanics.heat import HEAT
 from tmf.errors import InputError
 from tmf.search.calibration.readings import schedules_of
 from tmf.search.fitting import Parameter

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from tmf.analyses.specimen.measurements import Measurement
-from tmf.analyses.specimen.thermocouples import modelled
+from tmf.analyses.measured.temperatures import Measurement
+from tmf.analyses.measured.thermocouples import modelled
 from tmf.arrays import Floats
 from tmf.search.cases import Evaluate, Failure
 from tmf.store import Store

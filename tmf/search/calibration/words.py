@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from tmf.analyses.body.geometry import spec_of
 from tmf.analyses.labels import label, name_and_unit
+from tmf.analyses.measured.temperatures import MOST_READINGS, Measurement
 from tmf.analyses.outcome import Listing
 from tmf.analyses.ranks import Decisive
-from tmf.analyses.specimen.geometry import spec_of
-from tmf.analyses.specimen.measurements import MOST_READINGS, Measurement
 from tmf.search.fitting import LOOSE, Fit, Parameter
 from tmf.study.study import Study
 

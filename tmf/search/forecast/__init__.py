@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from tmf import analyses, progress
+from tmf.analyses.body.geometry import spec_of
+from tmf.analyses.measured.earlier import Record, own_record
+from tmf.analyses.measured.growth_curves import curve_of, history_of, is_beyond_model, wall_of
+from tmf.analyses.measured.inspections import inspections_of
 from tmf.analyses.outcome import Outcome, as_json
 from tmf.analyses.specimen import solve
-from tmf.analyses.specimen.earlier import Record, own_record
-from tmf.analyses.specimen.geometry import spec_of
-from tmf.analyses.specimen.histories import curve_of, history_of, is_beyond_model, wall_of
-from tmf.analyses.specimen.inspections import inspections_of
 from tmf.inference.posterior import Sizing, misses
 from tmf.inference.stops import Goal, advice, followed
 from tmf.search.cases import Findings, Request

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from tmf.analyses.outcome import Listing, Outcome, cell_text
-from tmf.analyses.specimen.words import cycle
+from tmf.analyses.wording import cycle
 from tmf.inference.prior import NINETY
 from tmf.inference.stops import Advice
 from tmf.search.forecast.chart import depth_chart

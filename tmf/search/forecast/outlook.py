@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tmf.analyses.specimen.solution import Solution
+from tmf.analyses.solution import Solution
 from tmf.arrays import Floats
 from tmf.inference.history import Curve, History
 from tmf.inference.posterior import Posterior, Sizing

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from tmf.analyses.life.initiation import INITIATION
+from tmf.analyses.measured.earlier import Record
 from tmf.analyses.outcome import Listing, cell_text
 from tmf.analyses.ranks import Decisive
-from tmf.analyses.specimen.earlier import Record
-from tmf.analyses.specimen.initiation import INITIATION
 from tmf.inference.posterior import misses
 from tmf.search.cases import described
 from tmf.search.forecast.instructions import choices

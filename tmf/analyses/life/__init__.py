@@ -1,0 +1,1 @@
+"""Initiation and crack growth: a history in, lives out. Nothing here knows where the history came from."""

@@ -1,0 +1,161 @@
+"""Step 4: a semi-elliptical crack grown from the hot spot, through the uncracked wall's field."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from tmf.analyses.body.geometry import spec_of
+from tmf.analyses.life.crack_load import PlaneLoad, load_on_face, load_on_path
+from tmf.analyses.life.crack_range import range_warnings
+from tmf.analyses.life.crack_site import Site, check_smooth, crack_normal, site_of
+from tmf.analyses.life.initiation import INITIATION
+from tmf.analyses.stage import Stage
+from tmf.arrays import Floats
+from tmf.fatigue.tensors import resolved
+from tmf.fem.crack.influence import influence_of
+from tmf.fem.crack.plane import graded
+from tmf.fracture.laws import AsmeAustenitic, GrowthLaw
+from tmf.fracture.meshed_crack import FaceField, MeshedHistory, grow_meshed
+from tmf.fracture.wall_crack import CrackHistory, WallField, grow_in_wall
+from tmf.store import Arrays, Store
+from tmf.study.kinds.specimen.spec import SpecimenSpec
+from tmf.study.section import BadKey
+from tmf.study.study import Study
+from tmf.study.toughness import toughness
+from tmf.units import MM
+
+_LONGEST = 60.0  # target depths to either side of the site, for which a meshed crack is followed
+_MOST_OF_THE_WAY = 0.85  # or this share of the way round a pipe
+
+
+def _solve(study: Study, store: Store) -> Arrays:
+    """Gives the crack's history, its plane's `angle`, the `stress` and `strain` (instants, points) across
+    that plane, and the `driving_range` (points,)."""
+    spec, spot = spec_of(study), INITIATION(study, store)
+    if spec.crack.initial_depth_mm * MM >= spot["path"][-1]:
+        wall = spot["path"][-1] / MM
+        raise study.fault(
+            "crack.initial_depth_mm", f"must be less than the wall at the hot spot, {wall:.3g} mm."
+        )
+    angle, across = crack_normal(study, spot)
+    load = load_on_path(study, store, spot, across)
+    law = _law(spec, float(spot["path_temperature"][:, 0].max()))
+    strength, doubts = _toughness(study, spot["path_temperature"])
+    if spec.growth.method == "mesh":
+        history: CrackHistory = _by_mesh(study, store, spot, law, strength)
+    else:
+        history = _by_weight_functions(study, store, spot, law, load, strength)
+    return vars(history) | {
+        "warnings": history.warnings + doubts,
+        "angle": angle,
+        "driving_range": load.driving_range,
+        "stress": load.stress - load.on_faces,
+        "strain": resolved(spot["path_strain"], across, across),
+    }
+
+
+def _by_weight_functions(
+    study: Study, store: Store, spot: Arrays, law: GrowthLaw, load: PlaneLoad, strength: Floats | None
+) -> CrackHistory:
+    spec = spec_of(study)
+    shear = None if load.shear is None else load.shear[..., ::-1]
+    field = WallField(spot["path"], load.driving, load.stress, shear, spec.material.poisson_ratio, strength)
+    history = grow_in_wall(field, law, *_sizes(spec))
+    return replace(history, warnings=history.warnings + range_warnings(study, store, spot, history))
+
+
+def _by_mesh(
+    study: Study, store: Store, spot: Arrays, law: GrowthLaw, strength: Floats | None
+) -> MeshedHistory:
+    spec, site = spec_of(study), site_of(study, spot)
+    (depth, half_length, target), wall, growth = _sizes(spec), site.crack_wall, spec.growth
+    if spec.mesh:
+        check_smooth(study, site, half_length, half_length)
+    room = min(_LONGEST * target, _MOST_OF_THE_WAY * wall.room(0), _to_pipe_end(spec, site))
+    if half_length >= room:
+        raise study.fault(
+            "crack.aspect_ratio",
+            f"makes the crack {2 * half_length / MM:.3g} mm long, where the wall has room to mesh "
+            f'{2 * room / MM:.3g} mm. Raise it, or use growth.method = "weight-functions".',
+        )
+    along, depths = _lines_along(room, wall.thickness), spot["path"][: spot["path"].searchsorted(target) + 2]
+    load = load_on_face(study, store, spot, site, along[:, None], depths)
+    curvature = max(abs(wall.curvature_along), abs(wall.curvature_across))
+    bending_length, poisson = math.sqrt(wall.thickness / max(curvature, 1e-9)), spec.material.poisson_ratio
+    strength = None if strength is None else strength[:, : len(depths)]
+    field = FaceField(
+        along,
+        depths,
+        load.driving,
+        load.stress,
+        load.shear,
+        wall.thickness,
+        bending_length,
+        poisson,
+        strength,
+    )
+    mesh = partial(
+        influence_of, wall, poisson_ratio=poisson, shear=growth.mixed_mode, refinement=growth.refinement
+    )
+    history = grow_meshed(field, mesh, law, depth, half_length, target, growth.refinement)
+    if spec.mesh:
+        check_smooth(study, site, *(history.half_length[-1] + history.centre[-1] * np.array([-1, 1])))
+    return history
+
+
+def _sizes(spec: SpecimenSpec) -> tuple[float, float, float]:
+    """The first depth and half length, and the target depth."""
+    depth = spec.crack.initial_depth_mm * MM
+    return depth, depth / spec.crack.aspect_ratio, spec.crack.target_depth_mm * MM
+
+
+def _to_pipe_end(spec: SpecimenSpec, site: Site) -> float:
+    """How far the crack can run before it meets an end of the built-in pipe."""
+    slope = abs(math.sin(site.turn))
+    return (
+        (spec.pipe.length_mm * MM / 2 - abs(site.origin[2])) / slope
+        if spec.pipe and slope > 1e-3
+        else math.inf
+    )
+
+
+def _lines_along(room: float, thickness: float) -> Floats:
+    """Where the field is read along the surface: closely by the site, and never far apart for the wall."""
+    side = graded(
+        0, room, min(thickness, room) / 40, 1.12, lambda distance: max(thickness / 5, distance / 25)
+    )
+    return np.concatenate([-side[:0:-1], side])
+
+
+def _law(spec: SpecimenSpec, peak_temperature: float) -> GrowthLaw:
+    paris = spec.material.paris
+    if spec.growth.law == "asme-xi":
+        return AsmeAustenitic(peak_temperature, paris.threshold_MPa_sqrt_m if paris else 0.0)
+    assert paris
+    return paris.walker_law() if spec.growth.law == "walker" else paris.law()
+
+
+def _toughness(study: Study, temperatures: Floats) -> tuple[Floats | None, list[str]]:
+    """The toughness at each of the temperatures, if the material has one, and the doubts about it."""
+    material, grid = spec_of(study).material, np.linspace(temperatures.min(), temperatures.max(), 200)
+    try:
+        values, doubts = zip(*(toughness(material, each) for each in grid.tolist()), strict=True)
+    except BadKey as fault:
+        raise study.fault(fault.key, str(fault)) from None
+    if math.isinf(values[0]):
+        return None, []
+    return np.interp(temperatures, grid, values), doubts[np.argmin(values)]
+
+
+def _inputs(study: Study) -> Any:
+    spec = spec_of(study)
+    growth, material = spec.growth, spec.material
+    method = growth.method, growth.range, growth.mixed_mode, growth.method == "mesh" and growth.refinement
+    strength = material.toughness_MPa_sqrt_m, material.charpy_J
+    return INITIATION.key(study), _sizes(spec), spec.crack.angle_deg, method, _law(spec, 0.0), strength
+
+
+GROWTH = Stage("growth", _inputs, _solve)

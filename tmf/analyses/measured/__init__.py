@@ -1,0 +1,1 @@
+"""What was measured on the rig: the anchor, inspections and thermocouples."""

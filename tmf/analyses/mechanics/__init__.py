@@ -1,0 +1,1 @@
+"""Heat and stress by finite elements: a study in, a history out."""

@@ -1,0 +1,92 @@
+"""The four solved steps of one specimen, and the quantities read straight from them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tmf.analyses.body.body import Body
+from tmf.analyses.body.geometry import body_of, probe_matrix, spec_of
+from tmf.analyses.life.curve import life_log_sd
+from tmf.analyses.measured.anchor import Factors
+from tmf.arrays import Floats
+from tmf.inference.prior import PLAIN, Prior
+from tmf.store import Arrays
+from tmf.study.kinds.specimen.spec import SpecimenSpec
+from tmf.study.study import Study
+from tmf.units import HOUR
+
+
+@dataclass(frozen=True)
+class Solution:
+    study: Study
+    heat: Arrays
+    stress: Arrays
+    spot: Arrays
+    crack: Arrays
+    factors: Factors | None
+    mesh_check: Arrays
+
+    @property
+    def spec(self) -> SpecimenSpec:
+        return spec_of(self.study)
+
+    @cached_property
+    def body(self) -> Body:
+        return body_of(self.study)
+
+    @property
+    def node(self) -> int:
+        """The node at, or nearest to, the crack's site."""
+        return int(self.spot["node"])
+
+    @property
+    def period(self) -> float:
+        """The length of the cycle as solved, in seconds."""
+        return float(self.heat["times"][-1])
+
+    @property
+    def initiation(self) -> float:
+        """The model's cycles to the initial depth."""
+        return 0.0 if self.spec.crack.existing else float(self.spot["life"])
+
+    @property
+    def fractures(self) -> bool:
+        """Whether a crack starts, and runs before it is at its target depth."""
+        return bool(self.crack["end"] == "toughness" and np.isfinite(self.initiation))
+
+    @property
+    def is_anchored(self) -> bool:
+        return bool(self.factors and self.factors.initiation)
+
+    @cached_property
+    def prior(self) -> Prior:
+        """The factors on the model's lives, with their spread from one specimen to the next."""
+        prior = self.factors.prior if self.factors else PLAIN
+        return prior.with_scatter(life_log_sd(self.study) or 0.0)
+
+    def at_probes(self, history: Floats) -> dict[str, Floats]:
+        """A nodal history (instants, nodes) at each probe."""
+        return dict(zip(self.spec.probes, probe_matrix(self.study) @ history.T, strict=True))
+
+    def scales(self, anchored: bool = True) -> tuple[float, float]:
+        """The factors on initiation and growth life."""
+        if anchored and self.factors:
+            return self.factors.initiation or 1.0, self.factors.growth or 1.0
+        return 1.0, 1.0
+
+    def crack_cycles(self, anchored: bool = True) -> Floats:
+        """The cycles, from the start of the test, at each depth of the crack's history."""
+        initiation, growth = self.scales(anchored)
+        return initiation * self.initiation + growth * self.crack["cycles"]
+
+    def lives(self, anchored: bool = True) -> dict[str, float]:
+        initiation_factor, growth_factor = self.scales(anchored)
+        initiation = initiation_factor * self.initiation
+        never = self.crack["end"] == "arrest" or np.isinf(initiation)
+        growth = np.inf if never else growth_factor * float(self.crack["cycles"][-1])
+        return {
+            "initiation_cycles": initiation,
+            "growth_cycles": growth,
+            "hours": (initiation + growth) * self.period / HOUR,
+        }
