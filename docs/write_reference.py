@@ -23,13 +23,17 @@ def page() -> str:
 
     parts = [
         "# Study reference",
-        "`make docs` writes this page from the schema. A key with no default is required wherever its "
-        "section is given; a dash means that it may be left out. In `--set` and the searches, keys are "
-        "dotted, and a number picks an entry of a list: `anchor.observed.2.cycles`.",
+        "This page lists every key of a study file. `make docs` writes it from the schema.",
+        "A key with an empty default is required whenever its section is given, and a dash means that the "
+        "key is optional. In `--set` and the searches, write a key with its section, joined by dots. A "
+        "number picks an entry of a list, as in `anchor.observed.2.cycles`. In a heading, `N` stands for "
+        "such a number, and `NAME` for a name or key that you choose.",
+        "The [*hot spot*](initiation.md) is the point of the surface with the shortest life to a first "
+        "crack. An [*anchor*](forecast.md#anchoring) is a set of measured cracks to which lives are scaled.",
         "## Every kind",
         *_sections(StudySpec.model_json_schema(), set()),
         "## Materials",
-        f"The library holds {', '.join(f'`{name}`' for name in library_names())}.",
+        f"The material library holds {', '.join(f'`{name}`' for name in library_names())}.",
         *_sections(Material.model_json_schema(), set(), "material"),
     ]
     for kind in KINDS:
