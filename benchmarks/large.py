@@ -19,7 +19,7 @@ from tmf.analyses.body.geometry import body_of
 from tmf.analyses.mechanics.heat import instants_of
 from tmf.analyses.mechanics.memory import need_of
 from tmf.analyses.mechanics.stress import loaded_solver
-from tmf.fem.lanes import LANES
+from tmf.kernels.lanes import LANES
 from tmf.machine import cores
 from tmf.threads import in_parallel, one_blas_thread
 

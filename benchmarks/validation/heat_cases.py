@@ -20,6 +20,10 @@ from tmf.materials.properties import Curve, ThermalProperties
 STEEL = ThermalProperties(7900, Curve((100, 500), (16.3, 21.5)), Curve((20, 760), (502, 646)))
 
 
+def even_phase(load: HeatLoad, duration: float, steps: int) -> Phase:
+    return Phase(load, duration, lambda span: np.linspace(0, span, steps + 1)[1:])
+
+
 def _bar(lines: Floats, material: ThermalProperties, tolerance: float = 1e-7) -> HeatSolver:
     """A bar along x, whose two ends are surfaces 0 and 1."""
     side = np.array([0, np.diff(lines).min()])
@@ -33,7 +37,7 @@ def nafems_t3() -> float:
     solver = _bar(np.linspace(0, 0.1, 21), ThermalProperties(7200, Curve.constant(35), Curve.constant(440.5)))
     mesh, times = solver.body.mesh, np.linspace(0, 32, 321)
     hot_end = Curve(tuple(times), tuple(100 * np.sin(np.pi * times / 40)))
-    phases = [Phase.even(HeatLoad(0, (Exchange(0, 0, 1e9), Exchange(1, hot_end, 1e9))), 32, 320)]
+    phases = [even_phase(HeatLoad(0, (Exchange(0, 0, 1e9), Exchange(1, hot_end, 1e9))), 32, 320)]
     final = thermal_cycle(solver, phases, np.zeros(len(mesh.points)), 1).temperatures[-1]
     return float((locate(mesh, np.array([[0.08, 0, 0]]))[0] @ final)[0])
 
@@ -54,7 +58,7 @@ def decay_error(cells: int, steps: int) -> float:
         potential = 500 + 400 * np.cos(np.pi * x / 0.1) * np.exp(-5e-6 * (np.pi / 0.1) ** 2 * time)
         return 500 * (np.sqrt(1 + potential / 250) - 1)
 
-    phase = Phase.even(HeatLoad(0, ()), 200, steps)
+    phase = even_phase(HeatLoad(0, ()), 200, steps)
     final = thermal_cycle(solver, [phase], exact(mesh.points[:, 0], 0), 1).temperatures[-1]
     error = final[mesh.cells] @ rule.values.T - exact(mesh.points[mesh.cells, 0] @ rule.values.T, 200)
     return float(np.sqrt(np.average(error**2, weights=rule.weights)))

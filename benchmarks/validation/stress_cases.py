@@ -6,11 +6,13 @@ from scipy.optimize import fsolve
 from tmf.arrays import Floats
 from tmf.fem.elements import nodal_areas
 from tmf.fem.pipe import Pipe, brick_grid, mesh_on_lines
-from tmf.fem.plasticity import properties_at, return_map, virgin_state
 from tmf.fem.stress import Effort, StressSolver
 from tmf.fem.stress_cycle import StressCycle, stress_cycle
 from tmf.fem.structure import Structure, Supports
-from tmf.materials.properties import BackStress, Curve, MechanicalProperties
+from tmf.kernels.compiled import kernel
+from tmf.materials.law import Law, update
+from tmf.materials.plasticity import BackStress, Plasticity
+from tmf.materials.properties import Curve
 
 MODULUS, EXPANSION, BORE, OUTSIDE = 2e5, 1e-5, 0.05, 0.1
 
@@ -29,12 +31,29 @@ HSNV125: dict[str, tuple[float, dict[float, tuple[float, float]]]] = {
 }
 
 
-def solid(yield_stress: float, hardening: float = 0.0, poisson_ratio: float = 0.3) -> MechanicalProperties:
+def solid(yield_stress: float, hardening: float = 0.0, poisson_ratio: float = 0.3) -> Plasticity:
     constant = Curve.constant
     terms = (BackStress(constant(hardening), constant(0)),)
-    return MechanicalProperties(
-        constant(MODULUS), poisson_ratio, constant(yield_stress), constant(EXPANSION), terms
-    )
+    return Plasticity(constant(MODULUS), poisson_ratio, constant(EXPANSION), constant(yield_stress), terms)
+
+
+def return_map(material: Law, strain: Floats, old: Floats, table: Floats) -> tuple[Floats, Floats]:
+    """The stress (MPa) and the new state, after a sudden step to the mechanical strains (points, 6)."""
+    stress, new = np.empty((len(strain), 6, 1)), old.copy()
+    material.compiled(_return_map)(strain.reshape(stress.shape), table, stress, new, np.empty(old.shape[1]))
+    return stress[:, :, 0], new
+
+
+@kernel
+def _return_map(strain: Floats, table: Floats, stress: Floats, state: Floats, work: Floats) -> None:
+    for p in range(len(strain)):
+        update(strain[p], table, p, 0, 0.0, stress[p], state, work)
+
+
+def under_steady_loads(solver: StressSolver, temperatures: Floats, cycles: int | None) -> StressCycle:
+    """The cycle of `temperatures` (instants, nodes), a second apart."""
+    count = len(temperatures)
+    return stress_cycle(solver, np.arange(float(count)), temperatures, cycles, np.ones((count, 1)))
 
 
 def hsnv125(case: str) -> dict[float, tuple[float, float]]:
@@ -50,15 +69,16 @@ def hsnv125(case: str) -> dict[float, tuple[float, float]]:
         "B": (curve(100), curve(40000 - 25000 * h), curve(0)),
         "C": (curve(100), curve(2e6 - 1.925e6 * h), curve(5000 - 4500 * h)),
     }[case]
-    material = MechanicalProperties(
-        curve(2e5 - 1e5 * h**2), 0.3, strength, curve(1e-5 + 1e-5 * h**4), (BackStress(hardening, recall),)
+    material = Plasticity(
+        curve(2e5 - 1e5 * h**2), 0.3, curve(1e-5 + 1e-5 * h**4), strength, (BackStress(hardening, recall),)
     )
     step, wanted = HSNV125[case]
-    state, free, found = virgin_state(material, 1), np.zeros(2), {}
+    state = material.initial_state(np.zeros((1, 6)), material.table(np.array([[20.0]])))
+    free, found = np.zeros(2), {}
 
     def respond(lateral_and_shear: Floats) -> tuple[Floats, Floats]:
         lateral, shear = lateral_and_shear
-        return return_map(np.array([[axial, lateral, lateral, shear, 0, 0]]), state, properties)
+        return return_map(material, np.array([[axial, lateral, lateral, shear, 0, 0]]), state, properties)
 
     def unbalanced(lateral_and_shear: Floats, shear_stress: float) -> Floats:
         return respond(lateral_and_shear)[0][0, [1, 3]] - [0, shear_stress]
@@ -69,7 +89,7 @@ def hsnv125(case: str) -> dict[float, tuple[float, float]]:
         share = abs(max(time - 1, 0) % 120 / 60 - 1)
         temperature = np.array([100 + 960 * share])
         axial = 0.0008 + 0.02 * share - material.thermal_strain(temperature, 20)[0]
-        properties = properties_at(material, temperature[None])
+        properties = material.table(temperature[None])
         free = fsolve(unbalanced, free + 1e-7, (100 * min(time, 1),), xtol=1e-11, full_output=True)[0]
         stress, state = respond(free)
         if time in wanted:
@@ -77,9 +97,7 @@ def hsnv125(case: str) -> dict[float, tuple[float, float]]:
     return found
 
 
-def cylinder(
-    pressure: float, material: MechanicalProperties, effort: Effort | None = None, cells: int = 8
-) -> StressSolver:
+def cylinder(pressure: float, material: Law, effort: Effort | None = None, cells: int = 8) -> StressSolver:
     """A slice of a thick cylinder with capped ends that stay plane."""
     lines = (
         np.geomspace(BORE, OUTSIDE, cells + 1),
@@ -105,7 +123,7 @@ def cylinder_error(pressure: float, bore_excess: float) -> float:
     radius = np.hypot(points[:, 0], points[:, 1])
     log, whole, ratio = np.log(OUTSIDE / radius), np.log(OUTSIDE / BORE), BORE**2 / (OUTSIDE**2 - BORE**2)
     temperature = 20 + bore_excess * log / whole
-    stress = stress_cycle(solver, np.array([temperature] * 2), 1).stress[-1]
+    stress = under_steady_loads(solver, np.array([temperature] * 2), 1).stress[-1]
 
     inverse, scale = (OUTSIDE / radius) ** 2, MODULUS * EXPANSION * bore_excess / (2 * 0.7 * whole)
     radial = pressure * ratio * (1 - inverse) - scale * (log + ratio * (1 - inverse) * whole)
@@ -129,7 +147,9 @@ def bree(primary: float, thermal: float) -> StressCycle:
     load[-1] = primary * 200 * width * thickness
     solver = StressSolver(structure, solid(200), 20, load, hold_end=False, effort=Effort(tolerance=1e-6))
     gradient = thermal * 200 / (MODULUS * EXPANSION) * (2 * mesh.points[:, 1] / width - 1)
-    return stress_cycle(solver, 20 + np.outer([0, 0.25, 0.5, 0.75, 1, 0.75, 0.5, 0.25, 0], gradient), None)
+    return under_steady_loads(
+        solver, 20 + np.outer([0, 0.25, 0.5, 0.75, 1, 0.75, 0.5, 0.25, 0], gradient), None
+    )
 
 
 BREE: dict[tuple[float, float], str] = {

@@ -7,7 +7,6 @@ from tmf.fem import heat
 from tmf.fem.elements import volume_rule
 from tmf.fem.heat import HeatLoad, HeatSolver
 from tmf.fem.heat_cycle import thermal_cycle
-from tmf.fem.heat_phase import Phase
 from tmf.materials.properties import Curve, ThermalProperties
 
 
@@ -37,7 +36,7 @@ def test_the_periodic_cycle_loses_the_heat_that_it_gains():
 def test_an_insulated_pipe_stores_all_the_heat():
     solver, _, cold = cases.rig()
     mesh, rule = solver.body.mesh, volume_rule(solver.body.mesh)
-    final = thermal_cycle(solver, [Phase.even(HeatLoad(30e6, ()), 60, 6)], cold, 1).temperatures[-1]
+    final = thermal_cycle(solver, [cases.even_phase(HeatLoad(30e6, ()), 60, 6)], cold, 1).temperatures[-1]
     rise = final[mesh.cells] @ rule.values.T - 20
     stored = np.sum(7900 * (502 * rise + (646 - 502) / 740 * rise**2 / 2) * rule.weights)
     assert stored == pytest.approx(30e6 * np.pi * (0.0445**2 - 0.0368**2) * 0.03 / 4 * 60, rel=0.001)
@@ -53,10 +52,10 @@ def test_acceleration_finds_the_state_that_marching_does():
 def test_a_sharp_peak_in_specific_heat_is_crossed():
     solver, _, cold = cases.rig()
     peaked = ThermalProperties(7850, Curve.constant(30), Curve((20, 700, 735, 770), (500, 500, 5000, 500)))
-    solver.body.source = solver.body.left_over(
+    solver.body.source = solver.body.residual(
         0, np.outer(0 * cold - 1, [1, 0])
     )  # all over, so it stays uniform
-    phase = Phase.even(HeatLoad(7850 * (500 * 880 + 4500 * 35) / 100, ()), 100, 10)
+    phase = cases.even_phase(HeatLoad(7850 * (500 * 880 + 4500 * 35) / 100, ()), 100, 10)
     final = thermal_cycle(HeatSolver(solver.body, peaked), [phase], cold, 1).temperatures[-1]
     assert final == pytest.approx(900, abs=0.5)
 

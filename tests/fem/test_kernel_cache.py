@@ -10,10 +10,10 @@ import numba
 import numpy as np
 import pytest
 
-from tmf.fem import compiled
+from tmf.kernels import compiled
 
-PIECE = "from tmf.fem.compiled import inlined\nOFFSET = {}\n@inlined\ndef scaled(x):\n    return {} * x\n"
-KERNEL = """from tmf.fem.compiled import kernel
+PIECE = "from tmf.kernels.compiled import inlined\nOFFSET = {}\n@inlined\ndef scaled(x):\n    return {} * x\n"
+KERNEL = """from tmf.kernels.compiled import kernel
 from trial_piece import OFFSET, scaled
 @kernel
 def answer(x):
@@ -92,6 +92,18 @@ def test_a_piece_or_a_constant_of_another_file_counts(fresh):
     assert [fresh()(3.0), fresh(factor=5)(3.0), fresh(factor=5, offset=1)(3.0)] == [6, 15, 16]
 
 
+def test_a_kernel_is_cached_apart_for_each_piece_that_it_is_given(fresh, tmp_path):
+    (tmp_path / "trial_others.py").write_text(
+        PIECE.format(0, 5) + "@inlined\ndef halved(x):\n    return x / 2\n"
+    )
+    for is_cached in (False, True):
+        general, others = fresh(), importlib.import_module("trial_others")
+        kernels = [compiled.specialised(general, scaled=piece) for piece in (others.scaled, others.halved)]
+        assert [kernel(3.0) for kernel in (general, *kernels)] == [6, 15, 1.5]
+        assert [was_loaded(kernel) for kernel in kernels] == [is_cached] * 2
+    del sys.modules["trial_others"]
+
+
 def test_another_processor_has_files_of_its_own(fresh, tmp_path, monkeypatch):
     fresh()(3.0)
     monkeypatch.setattr(compiled, "_target", compiled._target.__wrapped__)
@@ -107,8 +119,8 @@ def test_a_kernels_own_fault_is_raised(fresh):
 
 WITHOUT_JIT = """
 import numba, numpy
-from tmf.fem.compiled import kernel
-from tmf.fem.lanes import load, total
+from tmf.kernels.compiled import kernel
+from tmf.kernels.lanes import load, total
 
 @kernel
 def doubled_sum(row):

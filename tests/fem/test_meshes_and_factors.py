@@ -7,16 +7,15 @@ from skfem.models.poisson import laplace, mass
 
 from benchmarks.validation.stress_cases import MODULUS, solid
 from tmf.fem.elements import assemble, face_rule, volume_rule
-from tmf.fem.lanes import LANES
 from tmf.fem.linear import elimination
 from tmf.fem.linear.cholesky import cholesky
 from tmf.fem.locate import locate, thickness_along
 from tmf.fem.pipe import Pipe, brick_grid, pipe_mesh
-from tmf.fem.plasticity import properties_at, virgin_state
 from tmf.fem.response import respond
 from tmf.fem.rigid import free_motions
 from tmf.fem.structure import Structure, Supports
 from tmf.fem.thermal_body import ThermalBody
+from tmf.kernels.lanes import LANES
 
 LINES = np.array([0, 0.3, 1.0]), np.array([0, 0.5]), np.array([0, 0.2, 0.6])
 PIPE = Pipe(0.0368, 0.0077, 0.5, 0.03, 0.7)
@@ -52,7 +51,7 @@ def test_the_heat_products_are_those_of_the_matrices_and_make_no_heat():
     field = 1e4 + np.random.default_rng(0).normal(size=size)
     for which, matrices in enumerate((body.mass, body.stiffness)):
         expected = assemble(matrices, mesh.cells, mesh.cells, (size, size)) @ field
-        found = -body.left_over(0, np.outer(field, np.eye(2)[which]))
+        found = -body.residual(0, np.outer(field, np.eye(2)[which]))
         assert found == pytest.approx(expected, abs=1e-6 * np.abs(expected).max())
     assert abs(found.sum()) < 1e-14 * np.abs(found).sum()
 
@@ -61,9 +60,11 @@ def test_the_elastic_stiffness_equals_that_of_scikit_fem():
     mesh, material = brick_grid(*LINES), solid(1e6)
     structure = Structure(mesh, Supports(mesh.points[:, [0, 0, 0]] == 0, np.zeros(0, int)), 0.3)
     cold = np.full((structure.rule.weights.size, LANES), 20.0)
-    properties, state = properties_at(material, cold), virgin_state(material, len(cold))
+    table, dt = material.table(cold), np.ones(1)
+    state = material.initial_state(np.zeros((len(cold), 6)), table)
     ours = [
-        respond(structure, np.outer(1e-3 * unit, np.ones(LANES)), properties, 1, state).forces[:, 0] * 1e3
+        respond(structure, material, np.outer(1e-3 * unit, np.ones(LANES)), table, dt, state).forces[:, 0]
+        * 1e3
         for unit in np.eye(structure.size)
     ]
 

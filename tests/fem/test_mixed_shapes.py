@@ -68,7 +68,7 @@ def solved(mesh, held, forces, temperature=None, material=None, end=(), steps=1)
     state = solver.unloaded()
     for step in range(1, steps + 1):
         now = state.steps.temperatures[0] if temperature is None else temperature
-        state = solver.step(state, now, np.zeros(structure.size), np.array([step / steps]))
+        state = solver.step(state, 1, now, np.zeros(structure.size), np.array([step / steps]))
     return structure.spread(state.displacements[:, 0]), structure.recovery @ solver.fields(state)[
         :, STRESS, :, 0
     ]

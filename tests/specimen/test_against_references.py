@@ -117,7 +117,7 @@ def test_the_chaboche_fit_follows_the_cyclic_curves(temperature):
     strength, exponent = CYCLIC_CURVES[temperature]
     plastic = np.array([2e-4, 2e-3, 1e-2])
     back = sum(
-        t.modulus(temperature) / t.recall(temperature) * np.tanh(t.recall(temperature) * plastic)
+        t.modulus(temperature) / t.recovery(temperature) * np.tanh(t.recovery(temperature) * plastic)
         for t in material.back_stresses
     )
     assert material.yield_stress(temperature) + back == pytest.approx(strength * plastic**exponent, rel=0.02)

@@ -1,1 +1,1 @@
-"""Finite elements: meshes, heat conduction, plasticity and the linear solver. Knows nothing of fatigue."""
+"""Finite elements: meshes, heat conduction, stress and the linear solver. Knows nothing of fatigue."""

@@ -4,20 +4,18 @@ from functools import cache
 from itertools import permutations
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from tmf.arrays import Bools, Floats, Ints
-from tmf.fem.mesh import EDGES, FACES, SLOTS, blocks_of, distinct
+from tmf.fem.mesh import EDGES, FACES, SLOTS, blocks_of, distinct, linked_groups
 
 _SHAPE_BY_NODES = {4: "tetra10", 5: "pyramid13", 6: "wedge15", 8: "hexahedron20"}
 _SHAPE_BY_NODES |= {10: "tetra10", 13: "pyramid13", 15: "wedge15", 20: "hexahedron20"}
 _BRICK_EDGES = EDGES["hexahedron20"]
-_COINCIDENT = 1e-7  # of a cell's extent
+_COINCIDENT = 1e-7  # of an element's extent
 
 
 def brick_slots(nodes: int) -> Ints:
-    """Which node of a cell with that many, linear or quadratic, fills each of a brick's 8 or 20 slots."""
+    """Which node of an element with that many, linear or quadratic, fills each of a brick's 8 or 20 slots."""
     return SLOTS[_SHAPE_BY_NODES[nodes]][: 8 if nodes <= 8 else 20]
 
 
@@ -32,10 +30,8 @@ def merged_nodes(points: Floats, cells: Ints) -> Ints:
     for a, b in zip(first, second, strict=True):
         same = np.linalg.norm(points[cells[:, a]] - points[cells[:, b]], axis=1) < near
         pairs.append(cells[same][:, [a, b]])
-    ends = np.vstack(pairs).T
-    links = sparse.csr_array((np.ones(ends.shape[1]), tuple(ends)), shape=(len(points),) * 2)
-    group = connected_components(links, directed=False)[1]
-    return np.unique(group, return_index=True)[1][group]
+    firsts, groups = linked_groups(np.vstack(pairs), len(points))
+    return firsts[groups]
 
 
 def standardised(cells: Ints) -> Ints:
@@ -53,7 +49,7 @@ def standardised(cells: Ints) -> Ints:
 
 
 def misshapen(cells: Ints) -> Bools:
-    """The quadratic cells that repeat more nodes than their shape does."""
+    """The quadratic elements that repeat more nodes than their shape does."""
     found = np.zeros(len(cells), bool)
     for _, numbers, slots in blocks_of(cells):
         found[numbers] = distinct(cells[numbers][:, slots])[:, 0] < 0
@@ -77,7 +73,7 @@ def _standard_order(pattern: tuple[int, ...]) -> list[int] | None:
             for edge, ends in enumerate(_BRICK_EDGES)
         ]
         middles = {ends: middle for ends, middle in on_edges if len(ends) == 2}
-        # A collapsed edge has no middle, and meshers fill its slot with any other node of the cell.
+        # A collapsed edge has no middle, and meshers fill its slot with any other node of the element.
         kept = {*corners, *middles.values()}
         if any(middles.get(ends, middle) != middle or middle not in kept for ends, middle in on_edges):
             return None

@@ -18,9 +18,9 @@ from typing import Any
 import numpy as np
 
 from tmf.arrays import Floats
+from tmf.fem.heat import INNER_STAGE
 
 GROWTH = 1.5  # from one element of a graded column to the next
-INNER_STAGE = 1 - math.sqrt(0.5)  # as a share of its step
 _CYCLES = 2  # the layer that a cycle reaches forgets its start in about one
 
 _MASS = np.array([[4, 2, -1], [2, 16, 2], [-1, 2, 4]]) / 30

@@ -27,7 +27,7 @@ _CORNERS = {
 }
 _VOLUME = {"hexahedron20": skfem.ElementHexS2(), "tetra10": skfem.ElementTetP2()}
 _FACE = {8: skfem.ElementQuadS2(), 6: skfem.ElementTriP2()}
-# The powers of x, y and z in the field that is fitted to a cell's points, to extrapolate to its nodes.
+# The powers of x, y and z in the field that is fitted to an element's points, to extrapolate to its nodes.
 _PLANE = [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)]
 _FITTED = {
     "hexahedron20": [*_PLANE, (1, 0, 1), (0, 1, 1), (1, 1, 0), (1, 1, 1)],
@@ -41,10 +41,10 @@ _FULL, _REDUCED = 5, 2
 
 @dataclass(frozen=True)
 class Rule:
-    """Quadrature over cells: `values` (points, nodes), `gradients` (cells, points, 3, nodes) in 1/m,
-    and `weights` (cells, points) in m³, negative where a cell is inside out.
+    """Quadrature over elements: `values` (points, nodes), `gradients` (cells, points, 3, nodes) in 1/m,
+    and `weights` (cells, points) in m³, negative where an element is inside out.
 
-    Where shapes are mixed, a point that a cell has no use for has no weight in it.
+    Where shapes are mixed, a point that an element has no use for has no weight in it.
     """
 
     values: Floats
@@ -76,7 +76,7 @@ class _Points(NamedTuple):
 
 
 def reference_nodes(cell_type: str) -> Floats:
-    """Where a cell's nodes lie in the unit cube, or in the part of it that the shape fills."""
+    """Where an element's nodes lie in the unit cube, or in the part of it that the shape fills."""
     corners = _CORNERS[cell_type]
     return np.vstack([corners, corners[EDGES[cell_type]].mean(axis=1)])
 
@@ -112,7 +112,7 @@ def volume_rule(mesh: Mesh, reduced: bool = False) -> Rule:
         jacobian = slopes @ mesh.points[mesh.cells[block.numbers]][:, None]
         cofactors = np.cross(jacobian[:, :, [1, 2, 0]], jacobian[:, :, [2, 0, 1]])
         determinant = np.sum(cofactors[:, :, 0] * jacobian[:, :, 0], axis=2)
-        with np.errstate(divide="ignore", invalid="ignore"):  # readers call this to find flat cells
+        with np.errstate(divide="ignore", invalid="ignore"):  # readers call this to find flat elements
             inverse = (cofactors / determinant[:, :, None, None]).swapaxes(2, 3)
             gradients[block.numbers, points.places] = inverse @ slopes
         weights[block.numbers, points.places] = determinant * points.weights
@@ -120,7 +120,7 @@ def volume_rule(mesh: Mesh, reduced: bool = False) -> Rule:
 
 
 def least_jacobians(mesh: Mesh) -> Floats:
-    """Each cell's least Jacobian determinant (m³) over the points of both rules."""
+    """Each element's least Jacobian determinant (m³) over the points of both rules."""
     least = np.empty(len(mesh.cells))
     for block, *rules in zip(mesh.blocks, _full_points(mesh)[1], _reduced_points(mesh)[1], strict=True):
         nodes = mesh.points[mesh.cells[block.numbers][:, block.slots]]
@@ -200,8 +200,8 @@ def _reduced_points(mesh: Mesh) -> tuple[Floats, list[_Points]]:
     """The rule's `values`, and each block's points.
 
     Each point carries a plastic state, so the blocks share them: they lie in the cube, and collapse with it.
-    Mixed shapes then share the brick's `values` too. In a collapsed cell these miss a field's curvature by
-    about a sixth of what the extrapolation to the nodes does in any cell.
+    Mixed shapes then share the brick's `values` too. In a collapsed element these miss a field's curvature by
+    about a sixth of what the extrapolation to the nodes does in any element.
     """
     cube, weights = _quadrature(_VOLUME[mesh.cell_type], _REDUCED)
     if mesh.cell_type == "tetra10":

@@ -19,7 +19,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from tmf.arrays import Floats, Ints
-from tmf.fem.compiled import inlined, kernel
+from tmf.kernels.compiled import inlined, kernel
 from tmf.materials.properties import Curve
 
 STEFAN_BOLTZMANN = 5.670374419e-8

@@ -18,16 +18,16 @@ import numpy as np
 
 from tmf.arrays import Floats
 from tmf.errors import SolveError
-from tmf.fem.compiled import kernel
 from tmf.fem.exchange import Exchange
 from tmf.fem.linear.anderson import Anderson
 from tmf.fem.linear.triangular import Factor
 from tmf.fem.thermal_body import ThermalBody
+from tmf.kernels.compiled import kernel
 from tmf.materials.properties import ThermalProperties
 
 HOTTEST = 3000.0  # °C: past any metal's melting point, so the heating has run away
+INNER_STAGE = 1 - math.sqrt(0.5)  # as a share of its step
 
-_GAMMA = 1 - math.sqrt(0.5)
 _COLDEST = -300.0
 _TABLE = np.arange(_COLDEST, HOTTEST + 1)
 _MAX_ITERATIONS = 60
@@ -35,7 +35,7 @@ _MAX_ITERATIONS = 60
 
 @dataclass(frozen=True)
 class HeatLoad:
-    """`power` (W/m³) as the mean over the heated cells, and what the surfaces exchange."""
+    """`power` (W/m³) as the mean over the heated elements, and what the surfaces exchange."""
 
     power: float
     exchanges: tuple[Exchange, ...]
@@ -61,13 +61,13 @@ class HeatSolver:
 
         `guess` (2, nodes) is the expected rise at each. A step that stalls is cut in two.
         """
-        implicit = _GAMMA * duration
+        implicit = INNER_STAGE * duration
         early, late = load.at(time + implicit), load.at(time + duration)
         factor = self._factor(start, [(1.0, late, start + guess[1])], implicit)
         before = self.enthalpy(start)
         inner = self._stage(start + guess[0], before, early, implicit, factor)
         if inner is not None:
-            known = before + (1 - _GAMMA) / _GAMMA * (self.enthalpy(inner) - before)
+            known = before + (1 - INNER_STAGE) / INNER_STAGE * (self.enthalpy(inner) - before)
             # Whatever the guess missed at the inner stage, it is likely to miss again at the end.
             end = self._stage(
                 guess[1] + start + 2 * (inner - start - guess[0]), known, late, implicit, factor
@@ -93,7 +93,7 @@ class HeatSolver:
         period = sum(duration for duration, *_ in steps)
         factor = self._factor(end, [(span / period, load, wall) for span, load, wall in steps], math.inf)
         pairs, conductivity = self._looked_up(end, self.enthalpy(end - drift), 1 / period)
-        return factor.solve(self.body.left_over(0.0, pairs * [-1, 0])) / conductivity
+        return factor.solve(self.body.residual(0.0, pairs * [-1, 0])) / conductivity
 
     def enthalpy(self, temperature: Floats) -> Floats:
         """In J/m³."""
@@ -111,7 +111,7 @@ class HeatSolver:
         self._mixer.restart()
         for iteration in range(_MAX_ITERATIONS):
             pairs, conductivity = self._looked_up(temperature, known, 1 / implicit)
-            residual = self.body.left_over(load.power, pairs)
+            residual = self.body.residual(load.power, pairs)
             for exchange in load.exchanges:
                 surface = self.body.surfaces[exchange.surface]
                 surface.take(exchange.flux_at(temperature, surface.nodes), residual)

@@ -45,10 +45,6 @@ class Phase:
     until: Switch | None = None
     swing: float = np.inf
 
-    @classmethod
-    def even(cls, load: HeatLoad, duration: float, steps: int) -> "Phase":
-        return cls(load, duration, lambda span: np.linspace(0, span, steps + 1)[1:])
-
 
 @dataclass
 class Marcher:

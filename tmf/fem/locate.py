@@ -12,7 +12,7 @@ from tmf.fem.tapered import nearest_inside
 def locate(mesh: Mesh, points: Floats) -> tuple[sparse.csr_array, Floats]:
     """The matrix that interpolates nodal values at `points` (n, 3), and how far (m) each lies outside.
 
-    A point just outside takes the values at the surface. The distance is infinite for one far from any cell.
+    A point just outside takes the values at the surface. The distance is infinite for one far from the mesh.
     """
     nodes = mesh.points[mesh.cells]
     low, high = nodes.min(axis=1), nodes.max(axis=1)
@@ -41,9 +41,9 @@ def locate(mesh: Mesh, points: Floats) -> tuple[sparse.csr_array, Floats]:
 
 
 def _values_at(shape: str, nodes: Floats, points: Floats) -> Floats:
-    """The shape functions of n cells with `nodes` (n, nodes, 3), each at or near one of `points` (n, 3)."""
+    """The shape functions of n elements with `nodes` (n, nodes, 3), each at or near its `points` (n, 3)."""
     at = np.tile(reference_nodes(shape).mean(axis=0), (len(points), 1))
-    for _ in range(8):  # Newton's method, kept near the cell, where its map is one to one
+    for _ in range(8):  # Newton's method, kept near the element, where its map is one to one
         values, slopes = shape_functions(shape, at)
         miss = points - np.einsum("pa,pai->pi", values, nodes)
         jacobian = slopes @ nodes

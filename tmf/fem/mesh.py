@@ -1,7 +1,8 @@
-"""A mesh of quadratic cells, with named sets.
+"""A mesh of quadratic elements, with named sets.
 
-Its cells are all tetrahedra, or all stored as bricks. Among bricks, a wedge, pyramid or tetrahedron fills the
-20 slots by repeating its nodes as `SLOTS` says, so that whatever sums by node number needs no special case.
+The elements (`cells`, as in meshio) are all tetrahedra, or all stored as bricks. Among bricks, a wedge,
+pyramid or tetrahedron fills the 20 slots by repeating its nodes as `SLOTS` says, so that sums by node need no
+special case.
 """
 
 from collections.abc import Mapping
@@ -10,6 +11,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from tmf.arrays import Floats, Ints
 
@@ -48,7 +51,7 @@ SLOTS = {
 
 
 class Block(NamedTuple):
-    """The cells of one `shape`: their `numbers` in the mesh, and the `slots` that hold their own nodes."""
+    """The elements of one `shape`: their `numbers` in the mesh, and the `slots` that hold their own nodes."""
 
     shape: str
     numbers: Ints
@@ -79,11 +82,18 @@ def distinct(rows: Ints) -> Ints:
     return np.sort(np.where(np.diff(rows, axis=1, prepend=-1) == 0, -1, rows), axis=1)
 
 
+def linked_groups(links: Ints, count: int) -> tuple[Ints, Ints]:
+    """Of `count` nodes and their `links` (n, 2): the first node of each group, and every node's group."""
+    graph = sparse.coo_array((np.ones(len(links)), tuple(links.T)), shape=(count, count))
+    groups = connected_components(graph, directed=False)[1]
+    return np.unique(groups, return_index=True)[1], groups
+
+
 @dataclass(frozen=True, eq=False)
 class Mesh:
     """`points` (nodes, 3) in metres, all of them used; `cells` (cells, 20 or 10) in VTK's node order.
 
-    `node_sets` holds every named set as its nodes. Sets of volume cells are in `cell_sets` as well.
+    `node_sets` holds every named set as its nodes. Sets of volume elements are in `cell_sets` as well.
     """
 
     points: Floats
@@ -93,7 +103,7 @@ class Mesh:
 
     @property
     def cell_type(self) -> str:
-        """The name in meshio of the form in which the cells are stored."""
+        """The name in meshio of the form in which the elements are stored."""
         return "hexahedron20" if self.cells.shape[1] == 20 else "tetra10"
 
     @cached_property
@@ -102,7 +112,7 @@ class Mesh:
 
     @cached_property
     def boundary_sides(self) -> Ints:
-        """The faces that belong to one cell only, as rows (cell, side of that cell).
+        """The faces that belong to one element only, as rows (cell, side of that cell).
 
         A side that is collapsed to a line or a point is no face.
         """
@@ -132,5 +142,5 @@ class Mesh:
         return self.faces(self.sides_on(nodes))
 
     def cells_on(self, nodes: Ints) -> Ints:
-        """The numbers of the cells whose nodes are all among `nodes`."""
+        """The numbers of the elements whose nodes are all among `nodes`."""
         return np.flatnonzero(np.isin(self.cells, nodes).all(axis=1))

@@ -6,6 +6,7 @@ Angles are measured from the bottom.
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -14,7 +15,7 @@ from tmf.arrays import Floats
 from tmf.fem.elements import reference_nodes
 from tmf.fem.mesh import Mesh
 
-# Radians a cell. Strains are carried to the nodes in x and y, which errs by a third of its square.
+# Radians an element. Strains are carried to the nodes in x and y, which errs by a third of its square.
 _FINE_ARC = 0.175
 
 
@@ -47,7 +48,7 @@ class Pipe:
 
 
 def pipe_mesh(pipe: Pipe, refinement: float = 1.0) -> Mesh:
-    """The mesh, with `refinement` times the standard number of cells in each direction.
+    """The mesh, with `refinement` times the standard number of elements in each direction.
 
     Its sets are `band`, `wetted`, `bore`, `outside`, `end`, `symmetry_x`, `symmetry_z` and the
     one node `pin`, which stops the pipe from sliding along y.
@@ -97,14 +98,12 @@ def cell_count(pipe: Pipe, refinement: float) -> int:
 
 
 def mesh_lines(pipe: Pipe, refinement: float) -> tuple[Floats, Floats, Floats]:
-    """Cells are smallest at the bore, the water line and the band's edge, where the fields bend most."""
+    """Elements are smallest at the bore, the water line and the band's edge, where the fields bend most."""
     wall, radius = pipe.wall, pipe.bore_radius
     # Thermal gradients along the wall fade over a few thicknesses, and shell bending over sqrt(R t).
     bending = math.sqrt((radius + wall / 2) * wall)
     small = min(wall, radius / 3)
-
-    def graded(span: float, first: float, growth: float, largest: float = math.inf) -> Floats:
-        return _graded(span, first, growth, largest, refinement)
+    graded = partial(_graded, refinement=refinement)
 
     def between(span: float, start: tuple[float, float], end: tuple[float, float], largest: float) -> Floats:
         """Graded from both ends, each by its first size and growth."""
@@ -113,7 +112,7 @@ def mesh_lines(pipe: Pipe, refinement: float) -> tuple[Floats, Floats, Floats]:
         rest = span - graded(span - part, *end, largest)[::-1]
         return np.concatenate([graded(part, *start, largest), rest[1:]])
 
-    # Where nothing varies along the pipe, the cells that this saves go into its section.
+    # Where nothing varies along the pipe, the elements that this saves go into its section.
     is_even, is_line = pipe.is_even_along and pipe.is_even_round, math.isinf(pipe.band)
     at_bore = (0.01 * wall, 0.45) if is_even else (0.03 * wall, 0.55) if is_line else (0.07 * wall, 0.65)
     if math.isinf(pipe.outer_layer) and not is_even:
@@ -139,14 +138,16 @@ def mesh_lines(pipe: Pipe, refinement: float) -> tuple[Floats, Floats, Floats]:
 
     half_band, half_length = min(pipe.band, pipe.length) / 2, pipe.length / 2
     if pipe.is_even_along:
-        return radii, angles, _graded(half_length, bending, 1.0, math.inf, 1.0)
+        return radii, angles, _graded(half_length, bending, 1.0)
     inside = graded(half_band, min(0.2 * bending, half_band / 3), 0.08)
     outside = graded(half_length - half_band, min(0.22 * bending, half_band), 0.5)
     return radii, angles, np.concatenate([half_band - inside[::-1], half_band + outside[1:]])
 
 
-def _graded(span: float, first: float, growth: float, largest: float, refinement: float) -> Floats:
-    """Lines from 0 to `span`, for cells of size `first + growth * distance`, up to `largest`."""
+def _graded(
+    span: float, first: float, growth: float, largest: float = math.inf, refinement: float = 1.0
+) -> Floats:
+    """Lines from 0 to `span`, for elements of size `first + growth * distance`, up to `largest`."""
     if span < 1e-6 * first:
         return np.zeros(1)
     distance = span * np.linspace(0, 1, 400) ** 3

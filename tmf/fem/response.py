@@ -1,7 +1,7 @@
 """From displacements to internal forces, through `LANES` successive instants at once.
 
-Each cell's strains, stresses and forces are found in one pass, so that none of them goes to memory. Most
-points stay elastic through all the instants; only the others are taken through the return map one by one.
+Each element's strains, stresses and forces are found in one pass, so that none of them goes to memory. Most
+points stay elastic through all the instants, as the law judges; only the others are updated one by one.
 """
 
 from typing import NamedTuple
@@ -9,38 +9,47 @@ from typing import NamedTuple
 import numpy as np
 
 from tmf.arrays import Floats, Ints
-from tmf.fem.compiled import inlined, kernel
-from tmf.fem.lanes import LANES, entry, larger, largest, load, spread, store
-from tmf.fem.linear.products import times
-from tmf.fem.plasticity import BULK, HARDENING, SHEAR, SWELLING, YIELD, return_point
+from tmf.fem.linear.products import multiply
 from tmf.fem.structure import Structure
+from tmf.kernels.compiled import inlined, kernel
+from tmf.kernels.lanes import LANES, entry, larger, largest, load, spread, store
+from tmf.materials.law import ROW, Law, stays_elastic, trial_stress, update
 from tmf.threads import in_parallel
 
-STRAIN, STRESS, PLASTIC = range(3)
+STRAIN, STRESS, INELASTIC = range(3)
 
 
 class Response(NamedTuple):
     """The `forces` (size, `LANES`) and `largest_stress` (`LANES`,) at each instant, and the last `state`.
 
-    At each point, `flowed` is the length of the plastic strain's path, and `extremes` (points, 2, 6) holds
-    the greatest of each strain and of its negative. `fields` (points, 3, 6, `LANES`), if asked for, holds
-    the mechanical `STRAIN`, the `STRESS` and the `PLASTIC` strain.
+    At each point, `accumulated` is the length of the inelastic strain's path, and `extremes` (points, 2, 6)
+    holds the greatest of each strain and of its negative. `fields` (points, 3, 6, `LANES`), if asked for,
+    holds the mechanical `STRAIN`, the `STRESS` and the `INELASTIC` strain.
     """
 
     forces: Floats
     largest_stress: Floats
     state: Floats
-    flowed: Floats
+    accumulated: Floats
     extremes: Floats
     fields: Floats
 
 
 def respond(
-    structure: Structure, x: Floats, table: Floats, count: int, old: Floats, with_fields: bool = False
+    structure: Structure,
+    law: Law,
+    x: Floats,
+    table: Floats,
+    dt: Floats,
+    old: Floats,
+    with_fields: bool = False,
 ) -> Response:
-    """`x` (size, `LANES`) and the `table` of properties have `count` instants, and then repeat the last."""
+    """`x` (size, `LANES`) and the `table` have an instant for each time step `dt`, and then repeat the last.
+
+    With no time steps at all, every lane is elastic.
+    """
     parts, points = structure.parts, len(old)
-    moved = times(parts.spread, x)
+    moved = multiply(parts.spread, x)
     pushed, peaks = np.empty_like(moved), np.zeros((len(parts.cells), LANES))
     found = (
         np.empty_like(old),
@@ -52,10 +61,10 @@ def respond(
     def work(part: int) -> None:
         pushed[3 * parts.first_copies[part] : 3 * parts.first_copies[part + 1]] = 0.0
         shape = parts.cells[part], parts.corners, structure.gradients, structure.rule.weights
-        _respond(*shape, moved, table, count, old, pushed, peaks[part], *found)
+        law.compiled(_respond)(*shape, moved, table, dt, old, pushed, peaks[part], *found)
 
     in_parallel(work, range(len(parts.cells)))
-    return Response(times(parts.gather, pushed), peaks.max(axis=0), *found)
+    return Response(multiply(parts.gather, pushed), peaks.max(axis=0), *found)
 
 
 @kernel
@@ -66,32 +75,33 @@ def _respond(
     weights: Floats,
     moved: Floats,
     table: Floats,
-    count: int,
+    dt: Floats,
     old: Floats,
     pushed: Floats,
     peak: Floats,
     state: Floats,
-    flowed: Floats,
+    accumulated: Floats,
     extremes: Floats,
     fields: Floats,
 ) -> None:
-    points, nodes, rows, kept = gradients.shape[1], gradients.shape[3], table.shape[1], 6 * old.shape[1]
+    points, nodes, rows, slots = gradients.shape[1], gradients.shape[3], table.shape[1], old.shape[1]
     own, weighted = np.empty((3 * nodes, LANES)), np.empty((6 * points, LANES))
-    strain, stress, relative = np.empty((6, LANES)), np.empty((6, LANES)), np.empty(6)
-    most, new = spread(0.0), state.reshape(-1)
+    strain, stress, work = np.empty((6, LANES)), np.empty((6, LANES)), np.empty(slots)
+    most, new, count = spread(0.0), state.reshape(-1), len(dt)
     for cell in cells:
         for a in range(nodes):
             for i in range(3):
                 store(own, 3 * a + i, load(moved, 3 * entry(corners, cell * nodes + a) + i))
         for q in range(points):
             p = cell * points + q
-            _strain(own, gradients, 3 * nodes * p, nodes, load(table, rows * p + SWELLING), strain)
-            for k in range(np.uint64(kept * p), np.uint64(kept * (p + 1))):
+            _strain(own, gradients, 3 * nodes * p, nodes, load(table, rows * p + ROW.thermal_strain), strain)
+            for k in range(np.uint64(slots * p), np.uint64(slots * (p + 1))):
                 new[k] = entry(old, k)
-            flowed[p] = 0.0
-            if not _stays_elastic(strain, table, p, old, stress):
+            accumulated[p] = 0.0
+            trial_stress(strain, table, p, old, stress)
+            if count and not stays_elastic(stress, table, p, dt, old):
                 for now in range(count):
-                    flowed[p] += return_point(strain, table, p, now, stress, state, relative)
+                    accumulated[p] += update(strain, table, p, now, dt[now], stress, state, work)
                 for now in range(count, LANES):
                     for k in range(6):
                         stress[k, now] = stress[k, count - 1]
@@ -109,7 +119,7 @@ def _respond(
 
 
 @inlined
-def _strain(own: Floats, gradients: Floats, at: int, nodes: int, swelling: Floats, strain: Floats) -> None:
+def _strain(own: Floats, gradients: Floats, at: int, nodes: int, thermal: Floats, strain: Floats) -> None:
     xx = yy = zz = xy = yz = xz = spread(0.0)
     for a in range(nodes):
         dx, dy, dz = _slopes(gradients, at + a, nodes)
@@ -117,45 +127,28 @@ def _strain(own: Floats, gradients: Floats, at: int, nodes: int, swelling: Float
         xx, xy, xz = xx + u * dx, xy + u * dy, xz + u * dz
         xy, yy, yz = xy + v * dx, yy + v * dy, yz + v * dz
         xz, yz, zz = xz + w * dx, yz + w * dy, zz + w * dz
-    for k, lanes in enumerate((xx - swelling, yy - swelling, zz - swelling, 0.5 * xy, 0.5 * yz, 0.5 * xz)):
+    for k, lanes in enumerate((xx - thermal, yy - thermal, zz - thermal, 0.5 * xy, 0.5 * yz, 0.5 * xz)):
         store(strain, k, lanes)
-
-
-@inlined
-def _stays_elastic(strain: Floats, table: Floats, p: int, old: Floats, stress: Floats) -> bool:
-    """Whether no instant leaves the yield surface of the `old` state. If so, `stress` is right."""
-    row, terms = table.shape[1] * p, old.shape[1] - 1
-    dilation, squares = load(strain, 0) + load(strain, 1) + load(strain, 2), spread(0.0)
-    twice_shear, pressure = 2.0 * load(table, row + SHEAR), load(table, row + BULK) * dilation
-    for k in range(6):
-        normal, at = 1.0 if k < 3 else 0.0, 6 * (terms + 1) * p + k
-        relative = twice_shear * (load(strain, k) - entry(old, at) - normal / 3 * dilation)
-        store(stress, k, relative + normal * pressure)
-        for i in range(terms):
-            relative -= load(table, row + HARDENING + 2 * i) * (2 / 3 * entry(old, at + 6 * i + 6))
-        squares += relative * relative * (3.0 - 1.5 * normal)
-    strength = 1.0 * load(table, row + YIELD)
-    return largest(squares - strength * strength) <= 0
 
 
 @inlined
 def _keep(strain: Floats, stress: Floats, table: Floats, p: int, fields: Floats) -> None:
     for now in range(LANES):
-        swollen = (strain[0, now] + strain[1, now] + strain[2, now]) / 3
-        pressure = (stress[0, now] + stress[1, now] + stress[2, now]) / 3
-        compliance = 0.5 / table[p, SHEAR, now]
+        mean_strain = (strain[0, now] + strain[1, now] + strain[2, now]) / 3
+        mean_stress = (stress[0, now] + stress[1, now] + stress[2, now]) / 3
+        compliance = 0.5 / table[p, ROW.shear_modulus, now]
         for k in range(6):
             fields[p, STRAIN, k, now], fields[p, STRESS, k, now] = strain[k, now], stress[k, now]
-            elastic = compliance * stress[k, now] + (swollen - compliance * pressure if k < 3 else 0.0)
-            plastic = strain[k, now] - elastic
-            fields[p, PLASTIC, k, now] = plastic if abs(plastic) > 1e-14 else 0.0  # less is round-off
+            elastic = compliance * stress[k, now] + (mean_strain - compliance * mean_stress if k < 3 else 0.0)
+            rest = strain[k, now] - elastic
+            fields[p, INELASTIC, k, now] = rest if abs(rest) > 1e-14 else 0.0  # less is round-off
 
 
 @inlined
 def _push(
     stress: Floats, gradients: Floats, at: int, points: int, nodes: int, pushed: Floats, row: int
 ) -> None:
-    """Add the force on one node of a cell, from the weighted `stress` at its points."""
+    """Add the force on one node of an element, from the weighted `stress` at its points."""
     fx, fy, fz = load(pushed, row), load(pushed, row + 1), load(pushed, row + 2)
     for q in range(points):
         dx, dy, dz = _slopes(gradients, at + 3 * nodes * q, nodes)

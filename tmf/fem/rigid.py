@@ -1,29 +1,29 @@
 """Whether supports stop every rigid motion of a mesh."""
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from tmf.arrays import Bools, Floats, Ints
-from tmf.fem.elements import assemble
-from tmf.fem.mesh import Mesh
+from tmf.fem.mesh import Mesh, linked_groups
 
 _MOTIONS = [f"{verb} {axis}" for verb in ("slide along", "turn about") for axis in "xyz"]
 
 
 def pieces(mesh: Mesh) -> int:
     """The number of parts that share no node."""
-    links = assemble(
-        np.ones(mesh.cells.shape)[:, None], mesh.cells[:, :1], mesh.cells, (len(mesh.points),) * 2
-    )
-    return int(connected_components(links, directed=False)[0])
+    links = np.stack(np.broadcast_arrays(mesh.cells[:, :1], mesh.cells), axis=-1).reshape(-1, 2)
+    return len(linked_groups(links, len(mesh.points))[0])
+
+
+def rigid_motions(arms: Floats) -> Floats:
+    """The displacements (nodes, 3, 6) of points at `arms` (nodes, 3), in each of the `_MOTIONS`."""
+    slides = np.broadcast_to(np.eye(3), (len(arms), 3, 3))
+    return np.concatenate([slides, np.cross(slides, arms[:, None])], axis=1).swapaxes(1, 2)
 
 
 def free_motions(mesh: Mesh, held: Bools, end: Ints, axis: int, allowed: Floats | None = None) -> list[str]:
     """The rigid motions left to a body with `held` (nodes, 3) at zero, and `end` moving along `axis` as one
     or as a blend of the `allowed` motions (end nodes, motions)."""
-    arms = (mesh.points - mesh.points.mean(axis=0)) / np.ptp(mesh.points, axis=0).max()
-    slides = np.broadcast_to(np.eye(3), (len(arms), 3, 3))
-    motions = np.concatenate([slides, np.cross(slides, arms[:, None])], axis=1).swapaxes(1, 2)
+    motions = rigid_motions((mesh.points - mesh.points.mean(axis=0)) / np.ptp(mesh.points, axis=0).max())
     allowed = np.ones((len(end), 1)) if allowed is None else allowed
     at_end = motions[end, axis]
     stopped = np.vstack([motions[held], at_end - allowed @ (np.linalg.pinv(allowed) @ at_end)])

@@ -1,7 +1,7 @@
-"""Equilibrium of an elastic-plastic body as its temperature and loads change.
+"""Equilibrium of an inelastic body as its temperature and loads change.
 
 Up to `LANES` successive steps are iterated together, with the structure's one elastic factor and Anderson
-mixing. Each iteration carries the plastic state through all of them, so they converge to what they would
+mixing. Each iteration carries the law's state through all of them, so they converge to what they would
 one by one, in a quarter of the solves. If that stalls, they are taken one by one. If a step stalls, the
 tangent is factored instead. If that stalls too, the step is cut in two and started again from the old state.
 """
@@ -12,13 +12,12 @@ import numpy as np
 
 from tmf.arrays import Floats
 from tmf.errors import SolveError
-from tmf.fem.compiled import kernel
-from tmf.fem.lanes import LANES, larger, load, spread, store
 from tmf.fem.linear.anderson import Anderson
-from tmf.fem.plasticity import YIELD, properties_at, tangent, virgin_state
 from tmf.fem.response import STRESS, Response, respond
 from tmf.fem.structure import Structure
-from tmf.materials.properties import MechanicalProperties
+from tmf.kernels.compiled import kernel
+from tmf.kernels.lanes import LANES, larger, load, spread, store
+from tmf.materials.law import Law
 
 LARGEST_STRAIN = 0.5  # far outside small-strain theory: the body has collapsed
 _SOFTER = 1.3  # a yielding body is softer than its elastic factor, so plain steps would always fall short
@@ -26,14 +25,15 @@ _SOFTER = 1.3  # a yielding body is softer than its elastic factor, so plain ste
 
 @dataclass(frozen=True)
 class Steps:
-    """Successive instants: nodal `temperatures` (steps, nodes), and the loads' `amounts` (steps, loads).
+    """Time steps `dt` (s) to nodal `temperatures` (steps, nodes) and to the loads' `amounts` (steps, loads).
 
-    The table of `properties` and the mean `moduli` fill all the lanes, by repeating the last instant.
+    The law's `table` and the mean `moduli` fill all the lanes, by repeating the last instant.
     """
 
+    dt: Floats
     temperatures: Floats
     amounts: Floats
-    properties: Floats
+    table: Floats
     moduli: Floats
 
     def __len__(self) -> int:
@@ -42,9 +42,9 @@ class Steps:
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """The unknowns (size, `LANES`) at each of some `steps`, which led on from the plastic state `before`.
+    """The unknowns (size, `LANES`) at each of some `steps`, which led on from the law's state `before`.
 
-    `state`, `flowed` and `extremes` are as in `Response`, but `flowed` counts from the virgin state.
+    `state`, `accumulated` and `extremes` are as in `Response`, but `accumulated` counts from the start.
     `end_forces` (motions, `LANES`) are the body's internal forces on the motions of its end.
     """
 
@@ -52,7 +52,7 @@ class Equilibrium:
     displacements: Floats
     before: Floats
     state: Floats
-    flowed: Floats
+    accumulated: Floats
     extremes: Floats
     end_forces: Floats
 
@@ -78,7 +78,7 @@ class StressSolver:
     def __init__(
         self,
         structure: Structure,
-        material: MechanicalProperties,
+        material: Law,
         stress_free: float,
         loads: Floats,
         hold_end: int,
@@ -88,22 +88,20 @@ class StressSolver:
         self.loads = np.atleast_2d(loads)
         self.hold_end = min(int(hold_end), structure.motions.shape[1])
         self.effort = effort or Effort()
-        self.cuts = 0
         self._mixer = Anderson(structure.size * LANES, depth=4)
         cold = np.full((1, len(structure.mesh.points)), stress_free)
-        self._cold = self.steps(cold, np.zeros((1, len(self.loads))))
+        self._cold = self.steps(np.zeros(1), cold, np.zeros((1, len(self.loads))))
         self.cold_displacements, self.cold_stresses = self._cold_elastic()
 
-    def steps(self, temperatures: Floats, amounts: Floats) -> Steps:
+    def steps(self, dt: Floats, temperatures: Floats, amounts: Floats) -> Steps:
         """At most `LANES` of them."""
         at_points = self.structure.at_points(_in_lanes(temperatures.T))
-        properties = properties_at(self.material, at_points, self.stress_free)
         moduli = self.material.modulus(at_points.mean(axis=0)).astype(np.float32)
-        return Steps(temperatures, amounts, properties, moduli)
+        return Steps(dt, temperatures, amounts, self.material.table(at_points, self.stress_free), moduli)
 
     def unloaded(self) -> Equilibrium:
-        points = self.structure.rule.weights.size
-        virgin, still = virgin_state(self.material, points), np.zeros((self.structure.size, LANES))
+        points, still = self.structure.rule.weights.size, np.zeros((self.structure.size, LANES))
+        virgin = self.material.initial_state(np.zeros((points, 6)), self._cold.table)
         extremes, forces = np.zeros((points, 2, 6)), still[: self.structure.motions.shape[1]]
         return Equilibrium(self._cold, still, virgin, virgin, np.zeros(points), extremes, forces)
 
@@ -115,24 +113,16 @@ class StressSolver:
         if len(steps) > 1 and (new := self._iterate(old, steps, guess)):
             return [new]
         found, moves = [old], np.diff(guess, prepend=0).T
-        for instant in zip(steps.temperatures, moves, steps.amounts, strict=True):
+        for instant in zip(steps.dt, steps.temperatures, moves, steps.amounts, strict=True):
             found.append(self.step(found[-1], *instant))
         return found[1:]
 
     def step(
-        self,
-        old: Equilibrium,
-        temperature: Floats,
-        guess: Floats,
-        amounts: Floats | None = None,
-        depth: int = 0,
+        self, old: Equilibrium, dt: float, temperature: Floats, guess: Floats, amounts: Floats, depth: int = 0
     ) -> Equilibrium:
-        """The equilibrium one step after `old`. `guess` is the expected change of the unknowns.
-
-        Without `amounts`, each load acts once.
-        """
-        amounts = np.ones(len(self.loads)) if amounts is None else amounts
-        if new := self._iterate(old, self.steps(temperature[None], amounts[None]), guess[:, None]):
+        """The equilibrium `dt` seconds after `old`. `guess` is the expected change of the unknowns."""
+        steps = self.steps(np.array([dt]), temperature[None], amounts[None])
+        if new := self._iterate(old, steps, guess[:, None]):
             return new
         if depth == self.effort.cuts:
             raise SolveError(
@@ -140,16 +130,15 @@ class StressSolver:
                 f"cut to 1/{2**depth}. The load may be past collapse: lower it, or check the yield stress "
                 "and hardening."
             )
-        self.cuts += 1
         halfway = (old.steps.temperatures[-1] + temperature) / 2
-        middle = self.step(old, halfway, guess / 2, (old.steps.amounts[-1] + amounts) / 2, depth + 1)
+        middle = self.step(old, dt / 2, halfway, guess / 2, (old.steps.amounts[-1] + amounts) / 2, depth + 1)
         moved = middle.displacements[:, -1] - old.displacements[:, -1]
-        return self.step(middle, temperature, moved, amounts, depth + 1)
+        return self.step(middle, dt / 2, temperature, moved, amounts, depth + 1)
 
     def fields(self, found: Equilibrium) -> Floats:
         """The values at the points, as `Response.fields`. They are too large to keep for every cycle."""
-        table, count = found.steps.properties, len(found.steps)
-        return respond(self.structure, found.displacements, table, count, found.before, True).fields
+        x, steps = found.displacements, found.steps
+        return respond(self.structure, self.material, x, steps.table, steps.dt, found.before, True).fields
 
     def _iterate(self, old: Equilibrium, steps: Steps, guess: Floats) -> Equilibrium | None:
         structure, effort, amounts = self.structure, self.effort, _in_lanes(steps.amounts.T)
@@ -163,7 +152,7 @@ class StressSolver:
         for attempt in range(1 + tangents):
             self._mixer.restart()
             for _ in range(effort.tangent_iterations if attempt else effort.elastic_iterations):
-                new = respond(structure, x, steps.properties, len(steps), old.state)
+                new = respond(structure, self.material, x, steps.table, steps.dt, old.state)
                 _balance(applied, new.forces, structure.areas[:free], residual, unbalanced)
                 if (unbalanced < effort.tolerance * np.maximum(new.largest_stress, 1.0)).all():
                     return _accepted(old, steps, x, new)
@@ -171,18 +160,20 @@ class StressSolver:
                     return None
                 x = self._mixer.next(x, factor.solve(residual, self.hold_end) / moduli, residual)
             if attempt < tangents:
-                factor = structure.factor(tangent(steps.properties, new.state[:, 0] - old.state[:, 0]))
+                factor = structure.factor(
+                    self.material.tangent(steps.table, steps.dt[0], old.state, new.state)
+                )
                 moduli = np.ones_like(moduli)
         return None
 
     def _cold_elastic(self) -> tuple[Floats, Floats]:
         """Each load has a lane."""
         structure, virgin, count = self.structure, self.unloaded(), len(self.loads)
-        elastic, x, applied = self._cold.properties.copy(), virgin.displacements, _in_lanes(self.loads.T)
-        elastic[:, YIELD], residual = np.inf, applied
+        x = virgin.displacements
+        residual = applied = _in_lanes(self.loads.T)
         for last in (False, True):  # the second time refines the single-precision solve
             x = x + structure.unit_factor.solve(residual) / self._cold.moduli
-            new = respond(structure, x, elastic, LANES, virgin.state, last)
+            new = respond(structure, self.material, x, self._cold.table, np.zeros(0), virgin.state, last)
             residual = applied - new.forces
         return x[:, :count].T.copy(), new.fields[:, STRESS, :, :count].transpose(2, 0, 1).astype(float)
 
@@ -196,7 +187,8 @@ def _accepted(old: Equilibrium, steps: Steps, x: Floats, new: Response) -> Equil
     if not new.extremes.max() < LARGEST_STRAIN:
         return None
     forces = new.forces[len(x) - len(old.end_forces) :].copy()
-    return Equilibrium(steps, x, old.state, new.state, old.flowed + new.flowed, new.extremes, forces)
+    accumulated = old.accumulated + new.accumulated
+    return Equilibrium(steps, x, old.state, new.state, accumulated, new.extremes, forces)
 
 
 @kernel
@@ -204,7 +196,7 @@ def _balance(applied: Floats, forces: Floats, areas: Floats, residual: Floats, u
     """The `residual` force on the unknowns that have `areas`, and in each lane its largest, as a stress."""
     most = sums = spread(0.0)
     for i in range(len(areas)):
-        left = load(applied, i) - load(forces, i)
-        store(residual, i, left)
-        most, sums = larger(most, larger(left, 0.0 - left) * (1 / areas[i])), sums + left
+        force = load(applied, i) - load(forces, i)
+        store(residual, i, force)
+        most, sums = larger(most, larger(force, 0.0 - force) * (1 / areas[i])), sums + force
     store(unbalanced, 0, most + 0.0 * sums)  # a sum keeps a NaN, where a comparison loses it

@@ -1,4 +1,4 @@
-"""Repeating a thermal cycle on an elastic-plastic body until its response settles."""
+"""Repeating a thermal cycle on an inelastic body until its response settles."""
 
 import math
 from collections.abc import Sequence
@@ -8,11 +8,11 @@ from typing import Literal
 import numpy as np
 
 from tmf.arrays import Floats
-from tmf.fem.lanes import LANES
-from tmf.fem.linear.products import times
-from tmf.fem.plasticity import equivalent_strain
-from tmf.fem.response import PLASTIC, STRAIN, STRESS
+from tmf.fem.linear.products import multiply
+from tmf.fem.response import INELASTIC, STRAIN, STRESS
 from tmf.fem.stress import Equilibrium, Steps, StressSolver
+from tmf.kernels.lanes import LANES
+from tmf.materials.law import equivalent_strain, inelastic_strain
 
 Regime = Literal["elastic", "shakedown", "alternating", "ratcheting"]
 
@@ -25,14 +25,14 @@ _ROUGHEST, _ROUGH, _ROUGH_CHANGE = 15, 5, 0.02
 _LEAD = 3  # the most by which it narrows from one cycle to the next, before the last two that are allowed
 _CARRIED_ON = 0.5  # the share of the last change in a step's move that is expected again
 _ALIKE, _ALIKE_C = 1e-3, 0.01  # the share of a range, and the K, within which two instants are the same
-_SMALL_FLOW = 0.01  # plastic strain per cycle, over the largest strain range, that counts as none
+_SMALL_FLOW = 0.01  # inelastic strain per cycle, over the largest strain range, that counts as none
 _STEADY_DRIFT = 0.95  # a drift that shrinks more slowly than this, cycle on cycle, is a ratchet
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """`drift` is the largest net plastic strain of the last cycle, and `range_change` the relative change of
-    the strain ranges since the one before (NaN after a single cycle)."""
+    """`drift` is the largest net inelastic strain of the last cycle, and `range_change` the relative change
+    of the strain ranges since the one before (NaN after a single cycle)."""
 
     cycles: int
     regime: Regime
@@ -46,7 +46,7 @@ class StressCycle(Verdict):
     """Nodal fields (instants, nodes, ...) over the last cycle, whose first instant ends the cycle before.
 
     `strain` is mechanical, `stress` in MPa and `displacement` in m; `plastic_strain` is the von Mises size
-    of that tensor. `end_forces` (instants, motions) are in MN.
+    of the inelastic strain. `end_forces` (instants, motions) are in MN.
     """
 
     displacement: Floats
@@ -57,29 +57,28 @@ class StressCycle(Verdict):
 
 
 def stress_cycle(
-    solver: StressSolver, temperatures: Floats, cycles: int | None, amounts: Floats | None = None
+    solver: StressSolver, times: Floats, temperatures: Floats, cycles: int | None, amounts: Floats
 ) -> StressCycle:
-    """Load the cold body, warm it to the cycle's start and repeat `temperatures` (instants, nodes):
-    `cycles` times, or with None until the ranges settle and the regime is plain.
-
-    `amounts` (instants, loads) says how much of each load acts. Left out, they are steady.
+    """Bring the cold body to the cycle's start, in no time. Then repeat the `temperatures` (instants, nodes)
+    and the loads' `amounts` (instants, loads) at `times` (s): `cycles` times, or with None until the ranges
+    settle and the regime is plain.
 
     The mean stress is still drifting when the ranges have settled, so it remembers where the cycling began
     and how long it went on. With None, these therefore follow from the history and not from how it is
     written: only its shortest period is solved, from its coldest instant.
     """
-    amounts = np.ones((len(temperatures), len(solver.loads))) if amounts is None else amounts
-    instants = len(temperatures) - 1
-    period, first = (instants, 0) if cycles else _period_and_start(solver, temperatures[1:], amounts[1:])
+    instants, dt = len(times) - 1, np.diff(times)
+    period, first = (instants, 0) if cycles else _period_and_start(solver, dt, temperatures[1:], amounts[1:])
     order = np.arange(instants + 1)
     if first or period < instants:
         solved = (first + order[: period + 1] - 1) % period + 1
         temperatures, amounts, order = temperatures[solved], amounts[solved], (order - first - 1) % period + 1
-    history, verdict = settled_cycle(solver, temperatures, cycles, amounts)
+        dt = dt[solved[1:] - 1]
+    history, verdict = settled_cycle(solver, dt, temperatures, cycles, amounts)
     structure, fields, displacements, forces = solver.structure, [], [], []
     for number, found in enumerate(history):
         wanted = slice(0 if number else len(found.steps) - 1, len(found.steps))
-        fields.append(times(structure.recovery, solver.fields(found))[..., wanted].transpose(1, 3, 0, 2))
+        fields.append(multiply(structure.recovery, solver.fields(found))[..., wanted].transpose(1, 3, 0, 2))
         displacements.append(structure.spread(found.displacements)[..., wanted].transpose(2, 0, 1))
         forces.append(found.end_forces[:, wanted].T)
 
@@ -90,20 +89,19 @@ def stress_cycle(
         displacement=np.ascontiguousarray(np.concatenate(displacements)[order], np.float32),
         strain=joined(STRAIN),
         stress=joined(STRESS),
-        plastic_strain=equivalent_strain(joined(PLASTIC)).astype(np.float32),
+        plastic_strain=equivalent_strain(joined(INELASTIC)).astype(np.float32),
         end_forces=np.concatenate(forces)[order],
         **vars(verdict),
     )
 
 
 def settled_cycle(
-    solver: StressSolver, temperatures: Floats, cycles: int | None, amounts: Floats | None = None
+    solver: StressSolver, dt: Floats, temperatures: Floats, cycles: int | None, amounts: Floats
 ) -> tuple[list[Equilibrium], Verdict]:
-    """As `stress_cycle`, but gives the last cycle's equilibria, after the one that it starts from."""
-    amounts = np.ones((len(temperatures), len(solver.loads))) if amounts is None else amounts
+    """As `stress_cycle`, over time steps `dt`. Gives the last cycle's equilibria, led by its start."""
     effort, most = solver.effort, cycles or MAX_CYCLES
-    lots = np.array_split(np.arange(1, len(temperatures)), math.ceil((len(temperatures) - 1) / LANES))
-    steps = [solver.steps(temperatures[lot], amounts[lot]) for lot in lots]
+    lots = np.array_split(1 + np.arange(len(dt)), math.ceil(len(dt) / LANES))
+    steps = [solver.steps(dt[lot - 1], temperatures[lot], amounts[lot]) for lot in lots]
     # Until a cycle has been solved, only the elastic moves under the loads are known.
     guesses: list[Floats] = [
         ((amounts[lot] - amounts[lot[0] - 1]) @ solver.cold_displacements).T for lot in lots
@@ -124,14 +122,14 @@ def settled_cycle(
         ranges = np.max([found.extremes for found in history[1:]], axis=0).sum(axis=1)
         scale = max(float(ranges.max()), 1e-4)
         change = np.nan if ranges_before is None else float(np.abs(ranges - ranges_before).max()) / scale
-        drift, reversed_flow = _plastic_flow(history[0], history[-1])
+        drift, reversed_flow = _inelastic_flow(history[0], history[-1])
         drifting = drift > _SMALL_FLOW * scale
         ratcheting = drifting and drift > _STEADY_DRIFT * drift_before
         settled = change < SETTLED_WITHIN and (ratcheting or not drifting)
         if settled and not cycles and rough == 1:
             break
 
-    regime: Regime = "shakedown" if history[-1].state.any() else "elastic"
+    regime: Regime = "shakedown" if history[-1].accumulated.any() else "elastic"
     if ratcheting:
         regime = "ratcheting"
     elif reversed_flow > _SMALL_FLOW * scale:
@@ -139,16 +137,21 @@ def settled_cycle(
     return history, Verdict(cycle, regime, drift, change, settled)
 
 
-def _period_and_start(solver: StressSolver, temperatures: Floats, amounts: Floats) -> tuple[int, int]:
+def _period_and_start(
+    solver: StressSolver, dt: Floats, temperatures: Floats, amounts: Floats
+) -> tuple[int, int]:
     """The fewest instants in which a history repeats, and the one among them, counted from 1 and with 0 for
     the last, at which it is coldest and least loaded. Of several such, that is the last before its peak."""
     count, material = len(temperatures), solver.material
     noise = max(_ALIKE * float(np.ptp(temperatures, axis=0).max()), _ALIKE_C)
+    histories = [(amounts, _ALIKE * np.ptp(amounts, axis=0)), (temperatures, noise)]
+    if material.depends_on_time:
+        histories.append((dt, _ALIKE * dt.max()))
 
     def repeats(period: int) -> bool:
         return all(
             (np.ptp(history.reshape(count // period, period, -1), axis=0) <= within).all()
-            for history, within in ((amounts, _ALIKE * np.ptp(amounts, axis=0)), (temperatures, noise))
+            for history, within in histories
         )
 
     period = next((each for each in range(2, count) if count % each == 0 and repeats(each)), count)
@@ -161,9 +164,8 @@ def _period_and_start(solver: StressSolver, temperatures: Floats, amounts: Float
 
 def _ramp(solver: StressSolver, temperature: Floats, amounts: Floats) -> Equilibrium:
     cold, count = solver.unloaded(), _RAMP_STEPS + 1
-    steps = solver.steps(
-        np.linspace(cold.steps.temperatures[0], temperature, count), np.tile(amounts, (count, 1))
-    )
+    warming = np.linspace(cold.steps.temperatures[0], temperature, count)
+    steps = solver.steps(np.zeros(count), warming, np.tile(amounts, (count, 1)))
     return solver.advance(cold, steps, (steps.amounts @ solver.cold_displacements).T)[-1]
 
 
@@ -181,7 +183,7 @@ def _march(
     return history, moves
 
 
-def _plastic_flow(start: Equilibrium, end: Equilibrium) -> tuple[float, float]:
-    """The largest net plastic strain of a cycle, and the largest that flowed there and back."""
-    net = equivalent_strain(end.state[:, 0] - start.state[:, 0])
-    return float(net.max()), float((end.flowed - start.flowed - net).max()) / 2
+def _inelastic_flow(start: Equilibrium, end: Equilibrium) -> tuple[float, float]:
+    """The largest net inelastic strain of a cycle, and the largest that was reversed within it."""
+    net = equivalent_strain(inelastic_strain(end.state - start.state))
+    return float(net.max()), float((end.accumulated - start.accumulated - net).max()) / 2

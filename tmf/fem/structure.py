@@ -12,21 +12,9 @@ from tmf.fem.linear.cholesky import cholesky
 from tmf.fem.linear.elimination import Elimination
 from tmf.fem.linear.triangular import Factor
 from tmf.fem.mesh import Mesh
-from tmf.fem.plasticity import BULK, HARDENING, SHEAR, YIELD, tangent
+from tmf.materials.law import AS_MATRIX, isotropic_moduli, shear_and_bulk
 
-# Each engineering strain as (its row, the displacement's direction, the direction of the slope).
-_STRAIN_TERMS = [
-    (0, 0, 0),
-    (1, 1, 1),
-    (2, 2, 2),
-    (3, 0, 1),
-    (3, 1, 0),
-    (4, 1, 2),
-    (4, 2, 1),
-    (5, 0, 2),
-    (5, 2, 0),
-]
-_PARTS, _SMALL_PART = 16, 300  # cells
+_PARTS, _SMALL_PART = 16, 300  # elements
 
 
 @dataclass(frozen=True)
@@ -52,7 +40,7 @@ class Supports:
 
 
 class Parts(NamedTuple):
-    """The cells in lots that threads can work on side by side, since each lot has copies of its nodes.
+    """The elements in lots that threads can work on side by side, since each lot has copies of its nodes.
 
     `corners` (cells, n) numbers the copies, lot after lot. `spread` takes the unknowns to their x, y and z,
     and `gather` their forces back.
@@ -98,10 +86,7 @@ class Structure:
         reach = np.einsum("cq,cqa->ca", self.rule.weights, np.linalg.norm(self.rule.gradients, axis=2))
         self.areas = abs(self._motion).T @ np.repeat(np.bincount(mesh.cells.ravel(), reach.ravel()), 3)
 
-        unit = np.zeros((1, HARDENING, 1))
-        unit[0, [SHEAR, BULK, YIELD], 0] = 1 / (2 + 2 * poisson_ratio), 1 / (3 - 6 * poisson_ratio), 1
-        moduli = tangent(unit, np.zeros((1, 6)))
-        self.unit_factor = self.factor(np.broadcast_to(moduli, (self.rule.weights.size, 6, 6)))
+        self.unit_factor = self.factor(isotropic_moduli(*shear_and_bulk(1.0, poisson_ratio)))
 
     def gather(self, nodal: Floats) -> Floats:
         """Nodal forces (nodes, 3) summed onto the unknowns."""
@@ -116,22 +101,16 @@ class Structure:
         return (self.rule.values @ nodal[self.mesh.cells]).reshape(-1, nodal.shape[1])
 
     def factor(self, moduli: Floats) -> Factor:
-        """The factor of the stiffness for the `moduli` (points, 6, 6)."""
-        count, points, _, nodes = self.rule.gradients.shape
-        moduli = moduli.reshape(count, points, 6, 6)
+        """The factor of the stiffness for the `moduli` (points, 6, 6), or (6, 6) at every point."""
+        weights = self.rule.weights
+        moduli = np.broadcast_to(moduli, (weights.size, 6, 6)).reshape(*weights.shape, 6, 6)
 
         def matrices_of(cells: Ints) -> Floats:
-            own, gradients = self.mesh.cells[cells], self.rule.gradients[cells]
-            terms = np.zeros((len(cells), points, 6, 3, nodes))
-            for row, direction, slope in _STRAIN_TERMS:
-                terms[:, :, row, direction] = gradients[:, :, slope]
-            operator = terms.reshape(len(cells), 6 * points, 3 * nodes)
+            own, operator = self.mesh.cells[cells], strain_operator(self.rule.gradients[cells])
             shares = self._shares[own].swapaxes(1, 2).reshape(len(cells), 1, -1)
-            at_end = self._at_end[own].swapaxes(1, 2).reshape(len(cells), 3 * nodes, self.motions.shape[1])
+            at_end = self._at_end[own].swapaxes(1, 2).reshape(len(cells), shares.shape[2], -1)
             strains = np.concatenate([operator * shares, operator @ at_end], axis=2)
-            weighted = moduli[cells] * self.rule.weights[cells, :, None, None]
-            stresses = weighted @ strains.reshape(len(cells), points, 6, -1)
-            return strains.swapaxes(1, 2) @ stresses.reshape(strains.shape)
+            return element_stiffness(strains, moduli[cells], weights[cells])
 
         return cholesky(self.plan, matrices_of)
 
@@ -155,6 +134,20 @@ class Structure:
             firsts.append(len(copied))
         spread = self._motion[(3 * copied[:, None] + np.arange(3)).ravel()]
         return Parts(lots, firsts, corners, spread, spread.T.tocsr())
+
+
+def strain_operator(gradients: Floats) -> Floats:
+    """B (cells, 6 points, 3 nodes): engineering strains, from each direction's displacements in turn."""
+    count, points, _, nodes = gradients.shape
+    operator = np.zeros((count, points, 6, 3, nodes))
+    operator[:, :, AS_MATRIX, np.arange(3)] = gradients[:, :, :, None]
+    return operator.reshape(count, 6 * points, 3 * nodes)
+
+
+def element_stiffness(operator: Floats, moduli: Floats, weights: Floats) -> Floats:
+    """The sum of Bᵀ D B over each element's points, with the `moduli` D (..., 6, 6)."""
+    stresses = moduli * weights[:, :, None, None] @ operator.reshape(*weights.shape, 6, -1)
+    return operator.swapaxes(1, 2) @ stresses.reshape(operator.shape)
 
 
 def _numbered(mesh: Mesh, supports: Supports) -> tuple[Ints, Floats]:

@@ -7,13 +7,13 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from tmf.arrays import Floats, Ints
-from tmf.fem.compiled import kernel
 from tmf.fem.elements import assemble, face_rule, volume_rule
-from tmf.fem.lanes import LANES, entry, load, store
 from tmf.fem.linear.cholesky import cholesky
 from tmf.fem.linear.elimination import nodal_plan
 from tmf.fem.linear.triangular import Factor
 from tmf.fem.mesh import FACES, Mesh
+from tmf.kernels.compiled import kernel
+from tmf.kernels.lanes import LANES, entry, load, store
 from tmf.machine import memory
 from tmf.threads import in_parallel
 
@@ -24,7 +24,7 @@ _GROUPS_A_THREAD = 200
 
 
 class ThermalBody:
-    """`heated` numbers cells, and each of `surfaces` lists nodes.
+    """`heated` numbers elements, and each of `surfaces` lists nodes.
 
     `profile` gives the source's relative strength at points (n, 3). Left out, it is uniform.
     """
@@ -52,7 +52,7 @@ class ThermalBody:
         self.source = np.bincount(mesh.cells[heated].ravel(), shares.ravel(), size).astype(float)
         self.surfaces = [Surface(mesh, nodes) for nodes in surfaces]
 
-        # The product waits on memory. So it takes `LANES` cells at a time, and half of each matrix.
+        # The product waits on memory. So it takes `LANES` elements at a time, and half of each matrix.
         below, spare = np.tril_indices(mesh.cells.shape[1]), (0, -len(mesh.cells) % LANES)
         halves = np.stack([each[:, *below] for each in (self.mass, self.stiffness)], axis=2, dtype=np.float32)
         self._halves, self._corners = (
@@ -67,7 +67,7 @@ class ThermalBody:
         self._factors: dict[tuple[float, ...], Factor] = {}
         self._lock = threading.Lock()
 
-    def left_over(self, power: float, pairs: Floats) -> Floats:
+    def residual(self, power: float, pairs: Floats) -> Floats:
         """The source at this `power`, less M times the first of `pairs` (nodes, 2) and K times the second."""
         in_cells, found = np.empty(self._corners.shape), power * self.source
         in_parallel(
@@ -132,7 +132,7 @@ class Surface:
         _take(*self._matrix, self.nodes, flux, heat)
 
     def add_to(self, matrices: Floats, cells: Ints, film: float) -> None:
-        """Add `film` times B to the matrices of some cells."""
+        """Add `film` times B to the matrices of some elements."""
         places = self._places[cells]
         matrices[places >= 0] += film * self._in_cells[places[places >= 0]]
 
@@ -148,8 +148,8 @@ def _rounded(value: float, ratio: float) -> float:
 
 @kernel
 def _products(corners: Ints, halves: Floats, pairs: Floats, found: Floats) -> None:
-    """K acts on differences from a cell's first node, and that node takes what the others give. So it moves
-    heat without making any, although it is rounded to single precision."""
+    """K acts on differences from an element's first node, and that node takes what the others give. So it
+    moves heat without making any, although it is rounded to single precision."""
     nodes, at = corners.shape[1], 0
     stored, potential, conducted = (
         np.empty((nodes, LANES)),

@@ -1,1 +1,1 @@
-"""Material properties as the solvers take them, and the library of material files."""
+"""Material properties and laws as the solvers take them, and the library of material files."""

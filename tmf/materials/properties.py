@@ -1,6 +1,6 @@
 """Temperature-dependent properties, in the units used inside tmf: m, s, MPa, °C, W and J."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -53,23 +53,13 @@ class ThermalProperties:
 
 
 @dataclass(frozen=True)
-class BackStress:
-    """One Armstrong-Frederick term: modulus C (MPa) and recall gamma. Zero recall is linear hardening."""
-
-    modulus: Curve
-    recall: Curve
-
-
-@dataclass(frozen=True)
 class MechanicalProperties:
-    """A von Mises solid with kinematic hardening. `expansion` is the mean from `expansion_from` (°C)."""
+    """Isotropic elasticity, and the mean coefficient of `expansion` from `expansion_from` (°C)."""
 
     modulus: Curve
     poisson_ratio: float
-    yield_stress: Curve
     expansion: Curve
-    back_stresses: tuple[BackStress, ...] = ()
-    expansion_from: float = 20.0
+    expansion_from: float = field(default=20.0, kw_only=True)
 
     def thermal_strain(self, temperature: ArrayLike, stress_free: float) -> Floats:
         """Free expansion from the stress-free temperature to `temperature`."""

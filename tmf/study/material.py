@@ -7,7 +7,8 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from tmf.errors import InputError, suggestion
-from tmf.materials.properties import BackStress, MechanicalProperties, ThermalProperties
+from tmf.materials.plasticity import BackStress, Plasticity
+from tmf.materials.properties import ThermalProperties
 from tmf.readers.documents import read_toml
 from tmf.readers.text import beside
 from tmf.study.creep_constants import CreepConstants, CreepGrowthConstants
@@ -108,9 +109,9 @@ class Material(Section):
             self.density_kg_m3, curve(self.conductivity_W_mK), curve(self.specific_heat_J_kgK)
         )
 
-    def mechanical(self) -> MechanicalProperties:
+    def mechanical(self) -> Plasticity:
         terms = [BackStress(curve(term.modulus_MPa), curve(term.recall)) for term in self.chaboche or []]
-        return MechanicalProperties(
+        return Plasticity(
             modulus=curve(self.modulus_GPa, 1e3),
             poisson_ratio=self.poisson_ratio,
             yield_stress=curve(self.yield_MPa),

@@ -7,10 +7,13 @@ from tmf.arrays import Bools, Floats
 from tmf.errors import SolveError
 from tmf.fem.crack.mesh import CrackedMesh
 from tmf.fem.elements import volume_rule
-from tmf.fem.lanes import LANES
 from tmf.fem.linear.cholesky import cholesky
 from tmf.fem.linear.elimination import Elimination
 from tmf.fem.mesh import Mesh
+from tmf.fem.rigid import rigid_motions
+from tmf.fem.structure import element_stiffness, strain_operator
+from tmf.kernels.lanes import LANES
+from tmf.materials.law import isotropic_moduli, shear_and_bulk
 
 _TOLERANCE = 1e-5  # of the displacement, in the energy norm
 _MAX_ITERATIONS = 40
@@ -26,9 +29,7 @@ def supports(crack: CrackedMesh, sheared: bool, buried: bool = False) -> Bools:
     held = np.zeros(mesh.points.shape, bool)
     held[mesh.node_sets["mirror"]] = [sheared, sheared, not sheared]
     held[mesh.node_sets["surface"], 1] |= buried
-    arms = mesh.points / np.abs(mesh.points).max()
-    slides = np.broadcast_to(np.eye(3), (len(arms), 3, 3))
-    motions = np.concatenate([slides, np.cross(slides, arms[:, None])], axis=1).swapaxes(1, 2)
+    motions = rigid_motions(mesh.points / np.abs(mesh.points).max())
     free = motions.reshape(-1, 6) @ linalg.null_space(motions[held].T @ motions[held], rcond=1e-12)
     if free.size:
         held.flat[linalg.qr(free.T, mode="r", pivoting=True)[1][: free.shape[1]]] = True
@@ -37,18 +38,13 @@ def supports(crack: CrackedMesh, sheared: bool, buried: bool = False) -> Bools:
 
 def cell_stiffness(mesh: Mesh, poisson_ratio: float) -> Floats:
     """The matrices (cells, 60, 60), whose rows run through the nodes for each direction in turn."""
-    rule, count = volume_rule(mesh, reduced=True), len(mesh.cells)
+    rule = volume_rule(mesh, reduced=True)
     if not rule.weights.min() > 0:
         raise SolveError(
             'The crack is too large to mesh in so curved a wall. Use growth.method = "weight-functions".'
         )
-    slopes = rule.gradients.reshape(count, -1, 60)
-    products = ((slopes * rule.weights[..., None]).swapaxes(1, 2) @ slopes).reshape(count, 3, 20, 3, 20)
-    matrices = products * (2 * poisson_ratio / (1 - 2 * poisson_ratio)) + products.swapaxes(1, 3)
-    spread = np.einsum("ciaib->cab", products)
-    for i in range(3):
-        matrices[:, i, :, i] += spread
-    return matrices.reshape(count, 60, 60) / (2 + 2 * poisson_ratio)
+    moduli = isotropic_moduli(*shear_and_bulk(1.0, poisson_ratio))
+    return element_stiffness(strain_operator(rule.gradients), moduli, rule.weights)
 
 
 def displacements(crack: CrackedMesh, matrices: Floats, held: Bools, forces: Floats) -> Floats:

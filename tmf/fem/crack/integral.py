@@ -45,7 +45,7 @@ class Points:
 
 
 def volume_points(crack: CrackedMesh) -> Points:
-    """The points of the tube's cells."""
+    """The points of the tube's elements."""
     at = np.stack(np.meshgrid(_GAUSS, _GAUSS, _GAUSS), axis=-1).reshape(-1, 3)
     weights = np.einsum("i,j,k->ijk", _WEIGHTS, _WEIGHTS, _WEIGHTS).ravel()
     cells = crack.tube.reshape(-1, 20)
@@ -72,7 +72,7 @@ def front_normals(crack: CrackedMesh) -> Floats:
 
 
 def advances(crack: CrackedMesh, ring: int) -> Floats:
-    """q (corner nodes of the front, nodes, 3), for the domain that ends with this ring of cells."""
+    """q (corner nodes of the front, nodes, 3), for the domain that ends with this ring of elements."""
     hats = np.maximum(1 - np.abs(crack.station / 2 - np.arange(len(crack.tube) + 1)[:, None]), 0)
     return (hats * np.clip(ring - crack.ring, 0, 1))[:, :, None] * front_normals(crack)[crack.station]
 
@@ -102,8 +102,8 @@ class Interaction:
 
         at, step = self._volume.of(self._local), 1e-4
         self._tip, axes = self._tip_gradient(at), _front_axes(at[..., 2])
-        # The slopes of the local coordinates are those of the true front. The cells' own are not good enough
-        # near the tip, where two terms in 1/r² must cancel.
+        # The slopes of the local coordinates are those of the true front. The elements' own are not good
+        # enough near the tip, where two terms in 1/r² must cancel.
         turning = np.sum(self._volume.gradient_of(self._local)[:, :, 2] * axes[:, :, 2], axis=-1)
         radius = np.hypot(at[..., 0], at[..., 1])
         nudges = step * np.stack([radius, radius, radius * turning], axis=-1) * np.eye(3)[:, None, None]
@@ -115,7 +115,7 @@ class Interaction:
         self._divergence += np.einsum("jcpij,kl->kcpil", stress_slopes, np.eye(3))
 
     def coefficients(self, ring: int) -> tuple[Floats, Floats]:
-        """K at the front's corner nodes, for the domain that ends with this ring of cells.
+        """K at the front's corner nodes, for the domain that ends with this ring of elements.
 
         Gives the factors on the displacement (corners, nodes, 3) and on the load (corners, cells, points, 3).
         """
@@ -125,7 +125,7 @@ class Interaction:
         on_load = np.zeros((len(every), *face.normals.shape))
         at_face = self._tip_gradient(face.of(self._local))
         at_surface = self._tip_gradient(surface.of(self._local))
-        for parity in (0, 1):  # every other q at once, since those share no cell
+        for parity in (0, 1):  # every other q at once, since those share no element
             q = every[parity::2].sum(axis=0)
             inside = self._momentum(self._tip, volume.gradient_of(q))
             inside += np.einsum("kcpil,cpk->cpil", self._divergence, volume.of(q))
@@ -141,7 +141,7 @@ class Interaction:
         return np.tensordot(to_k, on_displacement, 1), np.tensordot(to_k, on_load, 1)
 
     def _corner(self, points: Points, parity: int) -> Ints:
-        """The corner node of the front, even or odd, whose q reaches each cell of the tube."""
+        """The corner node of the front, even or odd, whose q reaches each element of the tube."""
         first = self.crack.station[points.cells].min(axis=1) // 2
         return first + (first + parity) % 2
 
@@ -151,8 +151,8 @@ class Interaction:
         return self._stress(tip @ slopes) + stress @ slopes.swapaxes(-1, -2) - stress * spread
 
     def _stress(self, gradient: Floats) -> Floats:
-        nu, swelling = self.poisson_ratio, np.trace(gradient, axis1=-2, axis2=-1)[..., None, None]
-        return ((gradient + gradient.swapaxes(-1, -2)) / 2 + nu / (1 - 2 * nu) * swelling * np.eye(3)) / (
+        nu, dilation = self.poisson_ratio, np.trace(gradient, axis1=-2, axis2=-1)[..., None, None]
+        return ((gradient + gradient.swapaxes(-1, -2)) / 2 + nu / (1 - 2 * nu) * dilation * np.eye(3)) / (
             1 + nu
         )
 
@@ -193,7 +193,7 @@ def _tip_shape(angle: Floats, mode: int, poisson_ratio: float) -> Floats:
 def _points(
     crack: CrackedMesh, cells: Ints, at: Floats, weights: Floats, kind: Ints, outward: Floats
 ) -> Points:
-    """`at` (kinds, points, 3) and `outward` (kinds, 3) are in the unit cube; `kind` picks each cell's."""
+    """`at` (kinds, points, 3) and `outward` (kinds, 3) are in the unit cube; `kind` picks each element's."""
     values, slopes = (
         each.reshape(*at.shape[:2], *each.shape[1:])[kind]
         for each in shape_functions(_BRICK, at.reshape(-1, 3))

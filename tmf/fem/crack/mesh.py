@@ -12,23 +12,21 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from tmf.arrays import Floats, Ints
 from tmf.fem.crack.plane import Layout, graded, with_middles
 from tmf.fem.crack.wall import Wall
 from tmf.fem.elements import reference_nodes
-from tmf.fem.mesh import Mesh
+from tmf.fem.mesh import Mesh, linked_groups
 
 _REACH = 12.0  # crack sizes, beyond which the wall does not feel a load on the crack's faces
-_WIDEST_TURN = 0.6  # radians of the wall's curve in one cell
+_WIDEST_TURN = 0.6  # radians of the wall's curve in one element
 _BRICK = np.rint(2 * reference_nodes("hexahedron20")).astype(int)
 
 
 @dataclass(frozen=True)
 class Extent:
-    """How far (m) the mesh runs from the crack's middle, and its longest cell at a distance from there."""
+    """How far (m) the mesh runs from the crack's middle, and its longest element at a distance from there."""
 
     left: float
     right: float
@@ -43,9 +41,9 @@ class CrackedMesh:
     """`flat` (nodes, 3) gives each node's place in the wall, from the middle of the crack's mouth.
 
     The sets are `face`, `mirror` (the rest of the plane z = 0, front included) and `surface`.
-    `tube` (along the front, round it, rings, 20) holds the nodes of the cells about the front, and `front`
+    `tube` (along the front, round it, rings, 20) holds the nodes of the elements about the front, and `front`
     its own nodes, at the parametric `angles`. For the tube's nodes, `station` numbers the front's node in
-    the same section, and `ring` counts the rings of cells from the front.
+    the same section, and `ring` counts the rings of elements from the front.
     """
 
     mesh: Mesh
@@ -72,7 +70,7 @@ def extent_about(wall: Wall, depth: float, half_length: float, refinement: float
 def cracked_mesh(
     wall: Wall, depth: float, half_length: float, refinement: float = 1.0, extent: Extent | None = None
 ) -> CrackedMesh:
-    """The mesh, with `refinement` times the standard number of cells in each direction."""
+    """The mesh, with `refinement` times the standard number of elements in each direction."""
     extent = extent or extent_about(wall, depth, half_length, refinement)
     layout = Layout(depth, half_length, extent.height, refinement)
     fan, rings = max(1, round(1.3 * refinement)), max(3, round(3 * refinement))
@@ -85,7 +83,8 @@ def cracked_mesh(
     )
     flat = np.concatenate([lattice.reshape(-1, 3) for lattice in lattices])[used]
     points, tolerance = wall.bent(flat), 1e-7 * depth
-    kept, numbers = _merged(points, tolerance)
+    coincident = scipy.spatial.KDTree(points).query_pairs(tolerance, output_type="ndarray")
+    kept, numbers = linked_groups(coincident, len(points))
     flat, points, cells = flat[kept], points[kept], numbers[among_used.reshape(-1, 20)]
 
     tube = cells[: bricks[0][..., 0].size].reshape(bricks[0].shape)
@@ -104,7 +103,7 @@ def cracked_mesh(
 
 
 def _web(layout: Layout, fan: int, rings: int) -> Floats:
-    """The tube's lattice (along, round, outwards, 3). Its rim is half a square, of 4 `fan` cells."""
+    """The tube's lattice (along, round, outwards, 3). Its rim is half a square, of 4 `fan` elements."""
     side, top = np.linspace(0, 1, 2 * fan + 1), np.linspace(1, -1, 4 * fan + 1)
     ahead = np.concatenate([np.ones(2 * fan), top, -np.ones(2 * fan)])
     above = np.concatenate([side[:-1], np.ones(4 * fan + 1), side[-2::-1]])
@@ -117,7 +116,7 @@ def _web(layout: Layout, fan: int, rings: int) -> Floats:
 
 
 def _layers(layout: Layout, fan: int, extent: Extent) -> list[Floats]:
-    """The lattices of the other cells: beside the tube up to its height, and then over the whole plane."""
+    """The lattices of the other elements: beside the tube up to its height, and then over the whole plane."""
     around = [*layout.inside(), *layout.outside(extent.left, extent.right, extent.largest_along)]
     over_tube = layout.offset(layout.tube * np.linspace(-1, 1, 4 * fan + 1))
     typical = float(np.sqrt(layout.tube_height(np.array([0, layout.depth])).prod()))
@@ -135,18 +134,10 @@ def _layers(layout: Layout, fan: int, extent: Extent) -> list[Floats]:
 
 
 def _bricks(lattice: Floats) -> Ints:
-    """The cells (i, j, k, 20) of a lattice, as indices into it, turned so that none is inside out."""
+    """The elements (i, j, k, 20) of a lattice, as indices into it, turned so that none is inside out."""
     shape = lattice.shape[:3]
     edges = [lattice[2, 1, 1] - lattice[0, 1, 1], lattice[1, 2, 1] - lattice[1, 0, 1]]
     handed = np.cross(*edges) @ (lattice[1, 1, 2] - lattice[1, 1, 0])
     brick = _BRICK if handed > 0 else _BRICK * [-1, 1, 1] + [2, 0, 0]
     corners = 2 * np.moveaxis(np.indices([size // 2 for size in shape]), 0, -1)
     return np.ravel_multi_index(tuple(np.moveaxis(corners[..., None, :] + brick, -1, 0)), shape)
-
-
-def _merged(points: Floats, tolerance: float) -> tuple[Ints, Ints]:
-    """One of each group of coincident points, and every point's group."""
-    pairs = scipy.spatial.KDTree(points).query_pairs(tolerance, output_type="ndarray")
-    links = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(points),) * 2)
-    groups = connected_components(links, directed=False)[1]
-    return np.unique(groups, return_index=True)[1], groups

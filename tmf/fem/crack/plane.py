@@ -1,7 +1,7 @@
 """The mesh lines in the plane of a semi-elliptical crack.
 
 Everything is laid out in *patches*: arrays (2 m + 1, 2 n + 1, 2) of the flat places (along, depth) of the
-corners and mid-side nodes of m by n cells. From the crack's middle outwards they are a core, rings up to
+corners and mid-side nodes of m by n elements. From the crack's middle outwards they are a core, rings up to
 the tube that holds the front, rings that turn from an ellipse into a box, and columns to either side.
 """
 
@@ -15,7 +15,7 @@ import numpy as np
 from tmf.arrays import Floats
 
 _TUBE, _CORE = 0.35, 0.65  # offsets from the front, as shares of the way to the ellipse's long axis
-_GROWTH = 2.4  # from one cell to the next, away from the front
+_GROWTH = 2.4  # from one element to the next, away from the front
 _CELLS_TO_DEEPEST = 8
 
 
@@ -44,7 +44,7 @@ class Layout:
 
     @property
     def tube(self) -> float:
-        """The offset of the tube's sides. It leaves over half of the ligament to the other cells."""
+        """The offset of the tube's sides. It leaves over half of the ligament to the other elements."""
         return min(_TUBE, 0.45 * (self.height - self.depth) / self._per_offset[1])
 
     def offset(self, offsets: Floats) -> Floats:
@@ -73,7 +73,7 @@ class Layout:
     def outside(self, left: float, right: float, largest: Callable[[float], float]) -> list[Floats]:
         """The patches of the ligament beyond the tube, to `left` and `right` of the crack's middle.
 
-        `largest` gives the longest cell allowed at a distance from the middle.
+        `largest` gives the longest element allowed at a distance from the middle.
         """
         front = np.array([self.half_length, self.depth])
         width = min(self.half_length + self.height, (self.half_length + min(left, right)) / 2)
@@ -130,7 +130,7 @@ def stations(refinement: float) -> Floats:
 def graded(
     start: float, end: float, first: float, growth: float, largest: Callable[[float], float]
 ) -> Floats:
-    """Lines from `start` to `end`, for cells that grow from the size `first` up to `largest(place)`."""
+    """Lines from `start` to `end`, for elements that grow from the size `first` up to `largest(place)`."""
     lines, size = [start], first
     while len(lines) == 1 or lines[-1] + 0.3 * size < end:
         lines.append(lines[-1] + min(size, largest(lines[-1])))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tmf.arrays import Floats
-from tmf.fem.compiled import kernel
+from tmf.kernels.compiled import kernel
 from tmf.threads import in_parallel
 
 _LOT = 40_000  # numbers that a thread takes at a time

@@ -14,17 +14,17 @@ from numba.extending import get_cython_function_address
 
 from tmf.arrays import Floats, Ints
 from tmf.errors import SolveError
-from tmf.fem.compiled import kernel
-from tmf.fem.lanes import LANES
 from tmf.fem.linear.elimination import BANDS, Branch, Elimination
 from tmf.fem.linear.triangular import Factor
+from tmf.kernels.compiled import kernel
+from tmf.kernels.lanes import LANES
 from tmf.threads import in_parallel
 
 _CELLS_AT_ONCE = 128
 
 
 def cholesky(plan: Elimination, matrices_of: Callable[[Ints], Floats]) -> Factor:
-    """Factor the sum of the cells' symmetric matrices, which `matrices_of` gives (cells, n, n) for a few."""
+    """Factor the sum of symmetric element matrices, which `matrices_of` gives (cells, n, n) for a few."""
     values = np.empty(plan.value_starts[-1], np.float32)
     passed_up: dict[int, list[Floats]] = {}
     parts, order = plan.dissection.parts, plan.dissection.order
@@ -76,8 +76,8 @@ def _eliminate(panel: Floats, rest: Floats) -> None:
     _routine("lapack", "dpotrf", 5)(b"L", pivots, diagonal, size, ctypes.byref(failed))
     if failed:
         raise SolveError(
-            "The stiffness is singular: part of the body is not held, its cells are flat, or it is a lone "
-            "brick or row of bricks, which can bend unresisted. Hold it, or mesh it finer."
+            "The stiffness is singular: part of the body is not held, its elements are flat, or it is a "
+            "lone brick or row of bricks, which can bend unresisted. Hold it, or mesh it finer."
         )
     if len(rest):
         under = diagonal + panel.itemsize * len(panel)

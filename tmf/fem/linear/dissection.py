@@ -11,7 +11,7 @@ from tmf.fem.mesh import Mesh
 
 @dataclass(frozen=True)
 class Dissection:
-    """`order` lists the cells so that every part is a run of it.
+    """`order` lists the elements so that every part is a run of it.
 
     `parts` holds (start, stop, is_leaf) with each part after its two halves.
     """
@@ -48,13 +48,13 @@ def _cut_coordinates(centres: Floats) -> Floats:
 
 
 def _best_cut(cells: Ints, coordinates: Floats) -> tuple[Ints, int]:
-    """The cells ranked along the best coordinate, and how many fall before the cut."""
+    """The elements ranked along the best coordinate, and how many fall before the cut."""
     count = len(cells)
     rankings = np.argsort(coordinates, axis=1, kind="stable")
     by_node = np.argsort(cells.ravel(), kind="stable")
     starts = np.flatnonzero(np.diff(cells.ravel()[by_node], prepend=-1))
     ranks = np.argsort(rankings, axis=1)[:, by_node // cells.shape[1]]
-    # A node lies on every cut between its first and its last cell.
+    # A node lies on every cut between its first and its last element.
     offsets = count * np.arange(len(coordinates))[:, None]
     opens, closes = (
         np.bincount((end.reduceat(ranks, starts, axis=1) + offsets).ravel(), minlength=rankings.size)

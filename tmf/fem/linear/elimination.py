@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tmf.arrays import Ints
-from tmf.fem.lanes import LANES
 from tmf.fem.linear.dissection import dissect
 from tmf.fem.mesh import Mesh
+from tmf.kernels.lanes import LANES
 from tmf.threads import made_once
 
 BANDS = 8  # of rows, in which a branch passes up its triangle
-_LEAF_UNKNOWNS = 500  # summed over a leaf's cells: smaller leaves cost more calls, larger ones more zeros
+_LEAF_UNKNOWNS = 500  # summed over a leaf's elements: smaller leaves cost more calls, larger ones more zeros
 _BRANCHES = 16  # a branch holds at most one part in so many of the factor,
 _SMALL_BRANCH = 2_000_000  # unless it has fewer values than this, and is not worth a second thread
 
@@ -31,7 +31,7 @@ class Branch(NamedTuple):
 class Elimination:
     """The fronts in which the unknowns of a mesh are eliminated, each after its two `children`.
 
-    `unknowns` (cells, n) numbers each row of a cell's matrix, with -1 for one that is held.
+    `unknowns` (cells, n) numbers each row of an element's matrix, with -1 for one that is held.
     The `tied` highest-numbered unknowns are eliminated last, so that a solve can hold them or not.
     The branches of each of the `levels` depend only on the levels before.
     """

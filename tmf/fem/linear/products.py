@@ -4,14 +4,14 @@ import numpy as np
 from scipy import sparse
 
 from tmf.arrays import Floats, Ints
-from tmf.fem.compiled import kernel
-from tmf.fem.lanes import LANES, entry, load, spread, store
+from tmf.kernels.compiled import kernel
+from tmf.kernels.lanes import LANES, entry, load, spread, store
 from tmf.threads import in_parallel
 
 _LOT = 16_000  # rows of lanes that a thread takes at a time
 
 
-def times(matrix: sparse.csr_array, dense: Floats) -> Floats:
+def multiply(matrix: sparse.csr_array, dense: Floats) -> Floats:
     """`matrix` @ `dense` (columns, ..., `LANES`), in the precision of `dense`."""
     product, width = np.empty((matrix.shape[0], *dense.shape[1:]), dense.dtype), dense[0].size // LANES
     starts, columns = (each.astype(np.int64, copy=False) for each in (matrix.indptr, matrix.indices))

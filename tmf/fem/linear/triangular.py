@@ -10,9 +10,9 @@ from functools import partial
 import numpy as np
 
 from tmf.arrays import Floats, Ints
-from tmf.fem.compiled import inlined, kernel
-from tmf.fem.lanes import LANES, entry, load, prefetch, spread, store, total
 from tmf.fem.linear.elimination import Elimination
+from tmf.kernels.compiled import inlined, kernel
+from tmf.kernels.lanes import LANES, entry, load, prefetch, spread, store, total
 from tmf.threads import in_parallel
 
 _BLOCK = LANES**2

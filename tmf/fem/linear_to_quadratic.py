@@ -1,4 +1,4 @@
-"""Turning 8-node bricks and 4-node tetrahedra into quadratic cells with straight edges."""
+"""Turning 8-node bricks and 4-node tetrahedra into quadratic elements with straight edges."""
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations
@@ -9,11 +9,11 @@ from tmf.arrays import Bools, Floats, Ints
 from tmf.fem.mesh import EDGES, Mesh
 
 
-def promote(points: Floats, cells: Ints, sets: Mapping[str, Sequence[Ints]]) -> Mesh:
+def to_quadratic(points: Floats, cells: Ints, sets: Mapping[str, Sequence[Ints]]) -> Mesh:
     """A node is added in the middle of each edge of `cells` (cells, 8 or 4); old nodes keep their numbers.
     The middle of a collapsed edge is its corner.
 
-    Each set is given as arrays (pieces, corners) of its lines, faces or cells, and gains the new nodes on
+    Each set is given as arrays (pieces, corners) of its lines, faces or elements, and gains the new nodes on
     their edges. An array of one column is a bare list of nodes, which says less: see `_spanned`.
     """
     ends = cells[:, EDGES["hexahedron20" if cells.shape[1] == 8 else "tetra10"]]
@@ -45,7 +45,7 @@ def _spanned(mesh: Mesh, edges: Ints, nodes: Ints) -> Bools:
     """The edges that a list of nodes stands for.
 
     Two ends in the list are not enough, since a chord can cut through the body between two nodes of
-    a curved surface. So the list is taken as the cells that it fills, if they account for all of it;
+    a curved surface. So the list is taken as the elements that it fills, if they account for all of it;
     else as the boundary faces that it fills, and what is left over as lines.
     """
     old = len(mesh.points) - len(edges)

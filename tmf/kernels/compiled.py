@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache, update_wrapper
 from pathlib import Path
-from types import CodeType
+from types import CodeType, FunctionType
 from typing import Any
 
 import llvmlite
@@ -52,6 +52,14 @@ def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     _record_source(function)
     with _jit_enabled():
         return numba.njit(**_OPTIONS, **_PIECE)(function)
+
+
+@cache
+def specialised(general: Any, **pieces: Any) -> Callable[..., Any]:
+    """The kernel, with these `inlined` pieces in place of those that it calls by their names."""
+    function = FunctionType(general.__wrapped__.__code__, general.__wrapped__.__globals__ | pieces)
+    _SOURCES[function] = _SOURCES[general.__wrapped__]
+    return _Kernel(function)
 
 
 class _Kernel:
@@ -109,7 +117,8 @@ def _jit_enabled() -> Iterator[None]:
 
 
 def _record_source(function: Callable[..., Any]) -> None:
-    _SOURCES[function] = hashlib.sha256(Path(function.__code__.co_filename).read_bytes()).digest()
+    source = Path(function.__code__.co_filename).read_bytes()
+    _SOURCES[function] = hashlib.sha256(source + function.__qualname__.encode()).digest()
 
 
 def _inputs(function: Callable[..., Any]) -> Iterator[bytes]:
@@ -120,7 +129,7 @@ def _inputs(function: Callable[..., Any]) -> Iterator[bytes]:
         if is_jitted(value) and value.py_func is not function:
             yield from _inputs(value.py_func)
         elif isinstance(value, int | float | tuple | np.generic | np.ndarray):
-            yield pickle.dumps(value)
+            yield pickle.dumps(value._asdict() if hasattr(value, "_asdict") else value)
 
 
 def _names(code: CodeType) -> Iterator[str]:

@@ -1,0 +1,1 @@
+"""Compiling the hot loops with Numba. Knows nothing of physics."""
