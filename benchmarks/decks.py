@@ -58,7 +58,7 @@ def heat_deck(study: Study, folder: Path, substeps: int = 1) -> list[str]:
 def stress_deck(study: Study, folder: Path, temperatures: Sequence[Floats]) -> list[str]:
     """One step for each of the nodal `temperatures`. The loads come on in the first."""
     spec, body, material = spec_of(study), body_of(study), spec_of(study).material.mechanical()
-    assert not body.is_even_round, "decks take their loads from a solver of the quarter pipe, not of a wedge"
+    assert not body.is_even_round, "decks take their loads from a solver of the quarter pipe, not of a sector"
     solver, hardening = loaded_solver(study), material.back_stresses[0].modulus
     lines = [_mesh(study, folder), "*MATERIAL, NAME=STEEL", "*ELASTIC"]
     lines += [f"{value:g}, {material.poisson_ratio}, {at:g}" for at, value in _rows(material.modulus)]
