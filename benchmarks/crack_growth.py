@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.commands import ROOT, measure
-from tmf.analyses.life.growth import GROWTH
+from tmf.analyses.chain import GROWTH
 from tmf.store import Store
 from tmf.study.study import load_study
 from tmf.units import MM
@@ -34,7 +34,7 @@ def timed() -> int:
 def table() -> int:
     lines = [
         "The shipped pipe's crack from 0.2 mm, unanchored and strain-based. The refined mesh has",
-        f"{REFINED} times the cells in each direction and steps that much shorter.",
+        f"{REFINED} times the elements in each direction and steps that much shorter.",
         "`python -m benchmarks.crack_growth --table` writes this table.\n",
         "| To | Method | Meshes | Cycles | Against the mesh | Length (mm) | ΔK deepest | ΔK at its ends |",
         "|---|---|---|---|---|---|---|---|",

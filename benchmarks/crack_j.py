@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.validation.cracked_pipe import as_k, j_ranges, solve_cracked
-from tmf.analyses.life.growth import GROWTH
-from tmf.analyses.life.initiation import INITIATION
+from tmf.analyses.chain import GROWTH, INITIATION
 from tmf.fem.crack.integral import front_overlaps
 from tmf.store import Store
 from tmf.study.study import Study, load_study
@@ -76,7 +75,7 @@ def main(path: Path) -> None:
         say(f"| Depth | ΔK of ΔJ (MPa√m) | Between domains | {names} |\n|---|---|---|---|---|---|")
         ratios = [compare(cracked(depth), store, f"{depth:g} mm", CYCLES) for depth in DEPTHS_MM]
         compare(cracked(1.0), store, f"1 mm, after {2 * CYCLES} cycles", 2 * CYCLES)
-        compare(cracked(1.0), store, "1 mm, 1.3 times the cells each way", CYCLES, 1.3)
+        compare(cracked(1.0), store, "1 mm, 1.3 times the elements each way", CYCLES, 1.3)
         compare(cracked(1.0, **ELASTIC), store, "1 mm, in a wall that cannot yield", 1)
         say(f"\nThe nearest is `{RANGES[np.abs(np.log(ratios)).mean(axis=0).argmin()]}`.")
 

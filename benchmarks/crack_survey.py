@@ -9,10 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from tmf.analyses.life.crack_range import departure
-from tmf.analyses.life.growth import GROWTH
-from tmf.analyses.life.initiation import INITIATION
-from tmf.fracture.wall_crack import CrackHistory
+from tmf.analyses.chain import GROWTH
 from tmf.store import Store
 from tmf.study.study import Study, load_study
 from tmf.units import MM
@@ -42,9 +39,7 @@ CRACKS: dict[str, dict[str, Any]] = {
 
 def row(study: Study, store: Store) -> str:
     flat, meshed = GROWTH(study, store), GROWTH(study.vary({"growth.method": "mesh"}), store)
-    history = CrackHistory(**{name: flat[name] for name in CrackHistory.__annotations__})
-    found = departure(study, store, INITIATION(study, store), history)
-    warned_from = found[0] if found else np.inf
+    warned_from = float(flat["departs_at"])
     depths, front = meshed["depth"], meshed["k_range_front"]
     pairs = [("k_range_deepest", front.shape[1] // 2), ("k_range_surface", 0), ("k_range_surface", -1)]
     apart = np.abs([np.interp(depths, flat["depth"], flat[name]) / front[:, i] - 1 for name, i in pairs]).max(
@@ -52,7 +47,7 @@ def row(study: Study, store: Store) -> str:
     )
     parts = [apart[side] for side in (depths < warned_from, depths >= warned_from)]
     before, after = (f"{part.max():.0%}" if len(part) else "" for part in parts)
-    warned = f"{warned_from / MM:.1f}" if found else "never"
+    warned = f"{warned_from / MM:.1f}" if np.isfinite(warned_from) else "never"
     return f"{warned} | {before} | {after} | {flat['cycles'][-1] / meshed['cycles'][-1]:.2f}"
 
 

@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from tmf.analyses.mechanics.mesh_check import MESH_CHECK
-from tmf.analyses.mechanics.mesh_error import Error
+from tmf.analyses.chain import MESH_CHECK
+from tmf.analyses.mesh_error.estimate import Error
 from tmf.analyses.specimen import INITIATION
 from tmf.arrays import Floats
 from tmf.fem.columns import graded_column

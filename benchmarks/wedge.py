@@ -28,7 +28,7 @@ def measure(name: str, on_wedge: bool) -> tuple[float, float]:
     changes, times = CYLINDERS[name][0], []
     with (
         tempfile.TemporaryDirectory() as scratch,
-        nullcontext() if on_wedge else mock.patch.object(model, "_wedge", model._whole),
+        nullcontext() if on_wedge else mock.patch.object(model, "_sector", model._whole),
     ):
         store = Store(Path(scratch))
         misses = cylinder_misses(store, name)

@@ -16,7 +16,7 @@ from urllib.request import getproxies, proxy_bypass
 import httpx
 
 from tmf.errors import InputError
-from tmf.flows import surroundings
+from tmf.flows import process_state
 
 LOOPBACK = "http://127.0.0.1"
 
@@ -24,7 +24,7 @@ LOOPBACK = "http://127.0.0.1"
 @contextmanager
 def route_to(url: str) -> Iterator[None]:
     """In this block, the environment's proxies and certificates stop no client that does not need them."""
-    with surroundings.own_environment(), surroundings.usable_certificates():
+    with process_state.own_environment(), process_state.usable_certificates():
         scheme, host = _scheme_and_host(url)
         # A proxy cannot reach this machine's loopback, and must not see the password.
         if _is_loopback(host) and (bypass := getproxies().get("no", "")) != "*":
@@ -45,7 +45,7 @@ def settings_for(url: str) -> dict[Any, Any]:
         chosen[settings.PREFECT_API_URL] = parts._replace(netloc=place).geturl()
         chosen[settings.PREFECT_API_AUTH_STRING] = unquote(credentials)
     file = settings.PREFECT_API_SSL_CERT_FILE.value() or os.environ.get("SSL_CERT_FILE")
-    if not surroundings.can_load(file):
+    if not process_state.can_load(file):
         if scheme == "https" and not settings.PREFECT_API_TLS_INSECURE_SKIP_VERIFY.value():
             raise InputError(
                 f"No certificate can be read from {file}, so the Prefect server at {_shown(url)} cannot be "

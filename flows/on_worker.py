@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from tmf.errors import InputError
-from tmf.flows import connection, surroundings
+from tmf.flows import connection, process_state
 
 _routes: dict[str, ExitStack] = {}  # by the run that each was opened for
 
@@ -38,7 +38,7 @@ def _unfitness(mark: Path, files: Sequence[Path]) -> str | None:
             file.open("rb").close()
         except OSError:
             return f"cannot read {file}. Keep the study and its files in {shared}."
-    with surroundings.own_environment():  # else the first task would import Prefect, with usage data on
+    with process_state.own_environment():  # else the first task would import Prefect, with usage data on
         import tmf.flows.searches  # noqa: F401
     return None
 
@@ -60,8 +60,8 @@ async def finish() -> None:
     """Send the last states and logs of this worker's tasks, which would be lost if it were stopped."""
 
     def send() -> None:
-        with surroundings.own_environment():
-            from tmf.flows.showing import send_pending
+        with process_state.own_environment():
+            from tmf.flows.artifacts import send_pending
         send_pending()
 
     await asyncio.to_thread(send)

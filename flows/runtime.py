@@ -7,7 +7,7 @@ from typing import Any
 
 from tmf import progress
 from tmf.errors import InputError, SolveError
-from tmf.flows import server, surroundings
+from tmf.flows import process_state, server
 from tmf.job import Job
 from tmf.results.result import Result
 from tmf.threads import one_blas_thread
@@ -23,15 +23,17 @@ def run_flow(job: Job, workers: int | None, scheduler: str | None) -> Result:
     server.begin_if_needed()  # it starts while Prefect is imported here
     from tmf.flows import connection, searches
 
+    from prefect.settings import PREFECT_API_URL  # isort: skip  # `searches` must import Prefect first
+
     with ExitStack() as stack:
         stack.callback(server.embedded.cancel)
-        stack.enter_context(surroundings.own_environment())
+        stack.enter_context(process_state.own_environment())
         dask = _dask() if workers or scheduler else None
         if not _logs_are_wanted():
-            stack.enter_context(surroundings.quiet())
+            stack.enter_context(process_state.quiet())
         if _in_callers_flow():
             server.embedded.cancel()
-        elif url := _own_server():
+        elif url := PREFECT_API_URL.value():
             server.embedded.cancel()
             stack.enter_context(connection.own_server(url))
         else:
@@ -63,7 +65,7 @@ def _head_start(job: Job) -> Iterator[None]:
 
 def _dask() -> Any:
     try:
-        with surroundings.importing():
+        with process_state.importing():
             from tmf.flows import workers
     except ImportError:
         raise InputError(
@@ -86,23 +88,16 @@ def _in_callers_flow() -> bool:
     return FlowRunContext.get() is not None
 
 
-def _own_server() -> str | None:
-    """The address of the server that the user's settings name, if they do."""
-    from prefect.settings import PREFECT_API_URL
-
-    return PREFECT_API_URL.value()
-
-
 @contextmanager
 def _connected() -> Iterator[None]:
     import httpx
     from prefect import settings
 
     from tmf.flows import connection
-    from tmf.flows.showing import send_pending
+    from tmf.flows.artifacts import send_pending
 
     local: dict[Any, Any] = {}
-    if not (_own_server() or _in_callers_flow()):
+    if not ((url := settings.PREFECT_API_URL.value()) or _in_callers_flow()):
         local_server = server.embedded.ready()
         local = connection.settings_for(local_server.url) | {
             settings.PREFECT_API_AUTH_STRING: local_server.password,
@@ -113,7 +108,6 @@ def _connected() -> Iterator[None]:
         try:
             yield
         except httpx.HTTPError as error:
-            url = None if local else _own_server()
             fault = connection.fault(error, url) if url else "Prefect's embedded server no longer answers."
             raise SolveError(
                 f"The search was cut off: {fault} Finished cases are kept: run the same command to go on."

@@ -4,7 +4,7 @@ import sys
 
 from tmf.errors import InputError
 from tmf.flows.connection import own_server
-from tmf.flows.surroundings import own_environment, usable_certificates
+from tmf.flows.process_state import own_environment, usable_certificates
 
 
 def main() -> None:

@@ -18,7 +18,7 @@ from filelock import FileLock
 
 
 def _quick(listener: socket.socket, database: Path) -> None:
-    """Through Prefect's internals, in a third of the time."""
+    """Through Prefect's internals, since `_public` takes three times as long and every search would wait."""
     os.environ["PREFECT_SERVER_DATABASE_MIGRATE_ON_START"] = "false"
     gc.disable()  # collecting while so many classes are defined is a quarter of the start-up
     import uvicorn
@@ -27,18 +27,14 @@ def _quick(listener: socket.socket, database: Path) -> None:
     if not database.exists():
         _create_tables(database)
 
-    class Collecting(uvicorn.Server):
-        async def startup(self, sockets: list[socket.socket] | None = None) -> None:
-            await super().startup(sockets)
-            gc.freeze()
-            gc.enable()
-
     app = create_app(ephemeral=True, webserver_only=True, final=True)  # no automation needs its services
-    Collecting(uvicorn.Config(app, log_level="critical")).run([listener])
+    gc.freeze()
+    gc.enable()
+    uvicorn.Server(uvicorn.Config(app, log_level="critical")).run([listener])
 
 
 def _create_tables(path: Path) -> None:
-    """A new database can have today's tables at once; replaying Prefect's migrations takes 8 s."""
+    """From Prefect's internal models. Its public way is to replay every migration, which takes 8 s."""
     from prefect.server.database import orm_models
     from sqlalchemy import create_engine, schema
 

@@ -17,7 +17,7 @@ from prefect_dask import DaskTaskRunner
 
 from tmf.errors import InputError, SolveError
 from tmf.files import writing
-from tmf.flows import connection, on_worker, surroundings
+from tmf.flows import connection, on_worker, process_state
 from tmf.job import Job
 from tmf.study.rewriting import file_references
 
@@ -30,7 +30,7 @@ def local(count: int) -> Iterator[DaskTaskRunner]:
     """Other users of the machine can reach loopback, so these speak TLS, with a key made for the run."""
     security = Security.temporary()
     with (
-        surroundings.main_hidden(),
+        process_state.main_hidden(),
         dask.config.set(_NO_PAGES),
         LocalCluster(
             n_workers=count,

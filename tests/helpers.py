@@ -3,7 +3,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+from tmf.fracture.field import CrackField
 
 ROOT = Path(__file__).parents[1]
 STUDY = ROOT / "studies" / "one-film-pipe.toml"
@@ -23,6 +26,12 @@ def tmf_command(*arguments, **options):
     )
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def under_the_site(x, driving, stress, shear=None, **more):
+    """A field (instants, depths) for weight functions. The shear is along the surface, then into the wall."""
+    shear = None if shear is None else shear[None, :, None]
+    return CrackField(np.zeros(1), x, driving[None, :, None], stress[:, None], shear, x[-1], **more)
 
 
 def lacking(what):

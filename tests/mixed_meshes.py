@@ -5,7 +5,7 @@ from itertools import permutations, product
 import numpy as np
 
 from tmf.fem.mesh import EDGES, FACES, Mesh
-from tmf.readers.meshes.files import read_mesh
+from tmf.readers.meshes.files import import_mesh
 
 CUBE = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]])
 # In ANSYS a wedge is I J K K M N O O, a pyramid I J K L M M M M, and a tetrahedron I J K K M M M M.
@@ -76,6 +76,10 @@ def deck(points, cells, collapsed=False, quadratic=False, bend=lambda points: po
         f"{label}, {x!r}, {y!r}, {z!r}" for label, (x, y, z) in enumerate(bend(np.array(points)).tolist(), 1)
     ]
     return "\n".join(["*NODE", *nodes, *lines, ""])
+
+
+def read_mesh(path, metres_per_unit) -> Mesh:
+    return import_mesh(path, metres_per_unit).mesh
 
 
 def read_deck(folder, text, name="mesh.inp") -> Mesh:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from tmf import job
+from tmf.job import Job
 from tmf.results.result import Result, open_result
 from tmf.study.study import load_study
 
@@ -36,7 +37,7 @@ def run(
     report: bool = True,
 ) -> Result:
     """One analysis of the study, without Prefect."""
-    return job.Job.prepare("run", study, overrides, out, store, report).carry_out()
+    return Job.prepare("run", study, overrides, out, store, report).carry_out()
 
 
 def forecast(
@@ -51,7 +52,7 @@ def forecast(
 
     Overrides of the rig's settings hold from now on, and leave the cycles already run as they were.
     """
-    return job.Job.prepare("forecast", study, overrides, out, store, report).carry_out()
+    return Job.prepare("forecast", study, overrides, out, store, report).carry_out()
 
 
 def sweep(
@@ -65,9 +66,7 @@ def sweep(
     report: bool = True,
 ) -> Result:
     """The cases in the study's [sweep], and the best of them."""
-    return _through_prefect(
-        job.Job.prepare("sweep", study, overrides, out, store, report), workers, scheduler
-    )
+    return _search(Job.prepare("sweep", study, overrides, out, store, report), workers, scheduler)
 
 
 def optimize(
@@ -81,9 +80,7 @@ def optimize(
     report: bool = True,
 ) -> Result:
     """The best setting within the study's [optimize] and [limits]."""
-    return _through_prefect(
-        job.Job.prepare("optimize", study, overrides, out, store, report), workers, scheduler
-    )
+    return _search(Job.prepare("optimize", study, overrides, out, store, report), workers, scheduler)
 
 
 def calibrate(
@@ -97,9 +94,7 @@ def calibrate(
     report: bool = True,
 ) -> Result:
     """Fit the keys in the study's [calibrate] to its measurements, and write the calibrated study."""
-    return _through_prefect(
-        job.Job.prepare("calibrate", study, overrides, out, store, report), workers, scheduler
-    )
+    return _search(Job.prepare("calibrate", study, overrides, out, store, report), workers, scheduler)
 
 
 def scatter(
@@ -113,12 +108,10 @@ def scatter(
     report: bool = True,
 ) -> Result:
     """The spread of the result under the study's [scatter], and for a specimen a run sheet."""
-    return _through_prefect(
-        job.Job.prepare("scatter", study, overrides, out, store, report), workers, scheduler
-    )
+    return _search(Job.prepare("scatter", study, overrides, out, store, report), workers, scheduler)
 
 
-def _through_prefect(checked: job.Job, workers: int | None, scheduler: str | None) -> Result:
+def _search(checked: Job, workers: int | None, scheduler: str | None) -> Result:
     from tmf.flows.runtime import run_flow
 
     return run_flow(checked, workers, scheduler)

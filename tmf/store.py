@@ -24,10 +24,11 @@ def content_key(*parts: Any) -> str:
 
 @cache
 def source_digest(*packages: str) -> str:
-    """A hash of the release and of the code in these packages of tmf, so that no edit meets a stale entry."""
+    """A hash of the release and of the code in these folders or files of tmf, against stale entries."""
     digest = hashlib.sha256(VERSION.encode())
     for package in packages:
-        for path in sorted((Path(__file__).parent / package).rglob("*.py")):
+        where = Path(__file__).parent / package
+        for path in sorted(where.rglob("*.py")) if where.is_dir() else [where]:
             digest.update(path.read_bytes())
     return digest.hexdigest()
 

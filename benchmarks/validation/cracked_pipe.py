@@ -13,8 +13,8 @@ from itertools import pairwise
 import numpy as np
 
 from tmf.analyses.body.geometry import body_of, spec_of
+from tmf.analyses.chain import INITIATION
 from tmf.analyses.life.crack_site import site_of
-from tmf.analyses.life.initiation import INITIATION
 from tmf.analyses.mechanics.heat import HEAT
 from tmf.arrays import Floats
 from tmf.fatigue.tensors import as_matrix
@@ -83,7 +83,8 @@ def solve_cracked(study: Study, store: Store, cycles: int, refinement: float = 1
         Effort(tolerance=2e-4, elastic_iterations=300),
     )
     history = []
-    for found in settled_cycle(solver, temperatures, cycles)[0][1:]:
+    dt, steady = np.diff(HEAT(study, store)["times"]), np.ones((len(temperatures), 1))
+    for found in settled_cycle(solver, dt, temperatures, cycles, steady)[0][1:]:
         fields, moved = solver.fields(found).astype(float), structure.spread(found.displacements)
         for now, temperature in enumerate(found.steps.temperatures):
             history.append(
@@ -107,8 +108,8 @@ def j_ranges(solved: Solved, thermal: bool = True) -> Floats:
     def fields(state: Instant) -> list[Floats]:
         stress, strain = (as_matrix(each.reshape(-1, 8, 6)[:count]) for each in (state.stress, state.strain))
         moved = np.einsum("cpka,cai->cpik", gradients, state.displacement[cells])
-        swollen = solver.material.thermal_strain(state.temperature[cells], solver.stress_free)
-        return [stress, strain, moved, np.einsum("cpka,ca->cpk", gradients, swollen)]
+        expanded = solver.material.thermal_strain(state.temperature[cells], solver.stress_free)
+        return [stress, strain, moved, np.einsum("cpka,ca->cpk", gradients, expanded)]
 
     behind_tip = crack.tube[len(crack.tube) // 2, -1, -1]
     opening = [state.displacement[behind_tip, 2].mean() for state in solved.history]
@@ -116,12 +117,14 @@ def j_ranges(solved: Solved, thermal: bool = True) -> Floats:
     assert len(history) > 1, "the cycle must close the crack before it opens it"
     work, found = np.zeros(weights.shape), []
     for before, now in pairwise(history):
-        stress, _, moved, swelling = (a - b for a, b in zip(now, history[0], strict=True))
+        stress, _, moved, thermal_slope = (a - b for a, b in zip(now, history[0], strict=True))
         work += np.einsum("cpij,cpij->cp", (before[0] + now[0]) / 2 - history[0][0], now[1] - before[1])
         momentum = np.einsum("cpij,cpik->cpkj", stress, moved) - work[..., None, None] * np.eye(3)
         released = np.einsum("cp,cpkj,dncpkj->dn", weights, momentum, q_slopes, optimize=True)
         if thermal:
-            released += np.einsum("cp,cpii,cpk,dncpk->dn", weights, stress, swelling, q_at, optimize=True)
+            released += np.einsum(
+                "cp,cpii,cpk,dncpk->dn", weights, stress, thermal_slope, q_at, optimize=True
+            )
         found.append(2 * released @ np.linalg.inv(front_overlaps(crack)))
     return np.max(found, axis=0)
 

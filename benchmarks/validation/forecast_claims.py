@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.validation.claim import Claim
 from tmf.arrays import Floats
-from tmf.inference.history import Curve, History
+from tmf.inference.history import Curve, InspectionHistory
 from tmf.inference.posterior import Posterior, Sizing
 from tmf.inference.prior import Prior
 from tmf.inference.stops import Advice, Goal, advice, followed, rounded_down
@@ -91,7 +91,7 @@ def forecasts(specimen: Specimen, most_stops: int) -> Posterior:
 @lru_cache(maxsize=256)  # until their cracks are found, all specimens have the same readings
 def _forecast(rig: Rig, readings: Readings) -> tuple[Posterior, Advice]:
     cycles, depths = np.reshape(readings, (-1, 2)).T
-    found = followed(rig.prior, History([rig.curve] * len(readings), cycles, depths), rig.sizing)[0]
+    found = followed(rig.prior, InspectionHistory([rig.curve] * len(readings), cycles, depths), rig.sizing)[0]
     return found, advice(found, rig.curve, rig.goal)
 
 

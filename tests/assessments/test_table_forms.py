@@ -200,7 +200,7 @@ def test_check_prints_what_it_understood(cases, table, capsys):
         "[b]Inspector ignored",
     ):
         assert words in printed
-    assert "Note: left out as notes or totals: line 3." in printed
+    assert "Note: notes or totals were left out: line 3." in printed
 
 
 def test_a_cached_reader_reports_every_time(tmp_path):

@@ -12,7 +12,7 @@ import pytest
 import tmf
 from helpers import ROOT
 from tmf.analyses.labels import label, setting
-from tmf.cli.printing import show_listing
+from tmf.cli.printing import show_answer, show_listing
 
 FLAWS = ROOT / "studies" / "rotor-flaws.toml"
 
@@ -70,6 +70,31 @@ def test_a_table_fits_80_columns_and_loses_no_number(capsys, count):
     shown = capsys.readouterr().out
     assert max(map(len, shown.splitlines())) <= 80
     assert all(f"{number:,.0f}" in shown for number in numbers)
+
+
+@pytest.mark.parametrize("keys", [3, 12])
+def test_every_part_of_a_table_of_cases_has_its_keys_hours_and_verdict(capsys, keys):
+    others = [f"Peak at place_number_{at} (°C)" for at in range(7)]
+    headings = [*(f"Heating time {at} (s)" for at in range(keys)), "Growth", "Hours", *others, ""]
+    settings = [f"6{at}.5" for at in range(keys)]
+    row = [*settings, 7588, 834, *range(400, 407), "outside"]
+    show_listing({"title": "Cases", "headings": headings, "rows": [row]}, keys, ["Hours", ""])
+    lines = capsys.readouterr().out.splitlines()
+    parts = [lines[at + 1].split() for at, line in enumerate(lines) if line.startswith("─")]
+    labels = settings if keys == 3 else ["1"]  # twelve keys do not fit, so the row is numbered
+    assert len(parts) > 1 and max(map(len, lines)) <= 80
+    assert all(part[: len(labels)] == labels and "834" in part and part[-1] == "outside" for part in parts)
+    assert {cell for part in parts for cell in part} >= {*settings, "7,588", *map(str, range(400, 407))}
+
+
+def test_the_answer_stands_between_rules_with_its_decisive_warnings(capsys, monkeypatch):
+    monkeypatch.setattr(sys, "stderr", sys.stdout)  # as on a terminal
+    answer, warning = "x" * 76 + " 834 h [b]later[/b].", "The mesh is too coarse. " * 4
+    show_answer(answer, [warning])
+    blank, top, *body, bottom = capsys.readouterr().out.splitlines()
+    assert (blank, top, bottom) == ("", "Answer " + "─" * 73, "─" * 80)
+    assert body[:2] == ["x" * 76, "834 h [b]later[/b]."] and max(map(len, body)) <= 80
+    assert " ".join(body[2:]).split() == ["Warning:", *warning.split()]
 
 
 def test_keys_in_words():

@@ -75,7 +75,7 @@ def test_every_example_is_copied_whole_and_runs(name, tmp_path, store, capsys, r
         == 0
     )
     result = tmf.open_result(tmp_path)
-    assert result.answer in capsys.readouterr().out
+    assert result.answer in " ".join(capsys.readouterr().out.split())
     drawing, results = (tmp_path / "run.html").read_text(encoding="utf-8").split("<h2>Results")
     assert 'role="img"' in drawing and 'role="img"' in results
 

@@ -12,7 +12,7 @@ from markdown_it import MarkdownIt
 
 import tmf
 from helpers import COARSE, STUDY
-from tmf.flows import on_worker, server, surroundings
+from tmf.flows import on_worker, process_state, server
 from tmf.job import Job
 
 pytestmark = pytest.mark.xdist_group("flows")  # where Prefect is imported anyway
@@ -101,7 +101,7 @@ def test_a_worker_without_tmf_is_named_and_a_lost_one_passed_over(tmp_path):
 
 def test_overlapping_runs_keep_usage_data_off_until_the_last_ends(monkeypatch):
     monkeypatch.delenv("DO_NOT_TRACK")
-    first, second = surroundings.own_environment(), surroundings.own_environment()
+    first, second = process_state.own_environment(), process_state.own_environment()
     first.__enter__()
     with second:
         ending = threading.Thread(target=first.__exit__, args=[None] * 3)
@@ -126,7 +126,7 @@ def test_overlapping_runs_keep_usage_data_off_until_the_last_ends(monkeypatch):
     ],
 )
 def test_users_text_stays_text_in_markdown(text):
-    from tmf.flows.showing import as_text
+    from tmf.flows.artifacts import as_text
 
     opening, inline, _ = MarkdownIt().enable(["table", "strikethrough"]).parse(as_text(text))
     assert opening.type == "paragraph_open"
@@ -134,7 +134,7 @@ def test_users_text_stays_text_in_markdown(text):
 
 
 def test_a_table_keeps_every_column_and_says_when_it_is_cut():
-    from tmf.flows.showing import table
+    from tmf.flows.artifacts import table
 
     rows, caption = table(
         {"title": "*", "headings": ["a", "a", ""], "rows": [[-1.5, None, "http://x"]] * 600}

@@ -132,7 +132,7 @@ def test_a_sweep_prints_its_table_and_no_noise(tmp_path, store, capfd):
     assert command("sweep", STUDY, "--out", tmp_path, "--store", store.folder, *settings(SMALL)) == 0
     output, errors = capfd.readouterr()
     assert "The best of 2 cases is heating time 60 s, cooling time 25 s" in output
-    assert all(line.startswith(("sweep ", "Note: ", "Warning: ")) for line in errors.splitlines())
+    assert all(line.startswith(("sweep ", "Note: ", "Warning: ", "  ")) for line in errors.splitlines())
     assert len((tmp_path / "sweep.csv").read_text(encoding="utf-8").splitlines()) == 3
     assert hours(tmf.open_result(tmp_path))[1] == pytest.approx(400)  # the anchor's 16,000 cycles of 90 s
 
@@ -141,7 +141,7 @@ def test_a_sweep_prints_its_table_and_no_noise(tmp_path, store, capfd):
 def test_nothing_feasible_exits_3(search, tmp_path, store, capsys):
     too_hot = settings(GRID | {"limits.hottest.peak_max_C": 100})
     assert command(search, STUDY, "--out", tmp_path, "--store", store.folder, *too_hot) == 3
-    assert "nearest miss" in capsys.readouterr().out
+    assert "nearest miss" in " ".join(capsys.readouterr().out.split())
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT], ids=["killed", "ctrl-c"])
@@ -174,8 +174,8 @@ def test_two_sweeps_at_once_share_one_folder(tmp_path, expected_hours, last_case
         last_case_held.close()
         output, errors = first.communicate(timeout=300)
         assert hours(second.result()) == expected_hours
-    assert first.returncode == 0 and second.result().answer in output
-    assert all(line.startswith(("sweep ", "Note: ", "Warning: ")) for line in errors.splitlines())
+    assert first.returncode == 0 and second.result().answer in " ".join(output.split())
+    assert all(line.startswith(("sweep ", "Note: ", "Warning: ", "  ")) for line in errors.splitlines())
     assert hours(tmf.open_result(tmp_path)) == expected_hours
     assert len(stresses(tmp_path)) == 3 and not list(tmp_path.rglob("*.part*"))
 
@@ -376,7 +376,7 @@ def test_a_flow_with_failed_cases_says_so_and_still_gives_its_result(own, tmp_pa
         assert command("sweep", HEADER, "--out", tmp_path, *settings(TWO | {"title": "By command"})) == 1
         output, errors = capfd.readouterr()
         result = sweep(str(HEADER), TWO | {"title": "As a flow"}, str(tmp_path))
-    assert "1 of 2 cases failed" in output and "Traceback" not in errors
+    assert "1 of 2 cases failed" in " ".join(output.split()) and "Traceback" not in errors
     assert isinstance(result, tmf.Result) and result["failed"] == 1
     for title in ("By command", "As a flow"):
         state = own.run_named(f"boiler-header: {title}")["state"]

@@ -8,9 +8,11 @@ import scipy
 
 from tmf import InputError
 from tmf.analyses import specimen
-from tmf.analyses.life import initiation
+from tmf.analyses.chain import INITIATION
 from tmf.analyses.life.curve import fitted_tests, life_curve, life_log_sd
+from tmf.analyses.values import result_values
 from tmf.analyses.wording import initiation as words
+from tmf.analyses.wording import life_fit
 from tmf.fatigue.curves import StrainLife
 from tmf.fatigue.fit import Bars, fit_curve
 from tmf.readers.tables.strain_life import read_fatigue_tests
@@ -148,7 +150,7 @@ def test_spellings_of_one_table(tmp_path, text):
 )
 def test_tests_that_give_no_curve_are_refused(with_tests, text, keys, message):
     with pytest.raises(InputError, match=message):
-        initiation.check(with_tests(text, **keys))
+        life_curve(with_tests(text, **keys))
 
 
 def test_a_fitted_constant_cannot_be_set_too(with_tests):
@@ -158,11 +160,11 @@ def test_a_fitted_constant_cannot_be_set_too(with_tests):
 
 def test_the_result_shows_the_fit_and_names_stray_tests(with_tests, store):
     solution = specimen.solve(with_tests(text_of(LOGGED)), store)
-    (fields,) = words.fit_values(solution)["strain_life_fit"]["curves"]
+    (fields,) = result_values(solution, [])["strain_life_fit"]["curves"]
     assert (fields["failures"], fields["out_of_line"]) == (12, [11, 12, 13])
     assert any("lines 11, 12, 13, far out of line" in text for text in words.warnings(solution))
-    assert words.listings(solution)[0].rows[0][:3] == [20, 12, 0]
-    assert [len(series.x) for series in words.charts(solution)[0].series[1:3]] == [9, 3]
+    assert life_fit.listings(solution)[0].rows[0][:3] == [20, 12, 0]
+    assert [len(series.x) for series in life_fit.charts(solution)[0].series[1:3]] == [9, 3]
 
 
 def test_few_tests_and_extrapolation_are_warned_of(with_tests, store):
@@ -183,8 +185,8 @@ def test_few_tests_and_extrapolation_are_warned_of(with_tests, store):
 
 
 def test_an_edited_file_is_fitted_and_solved_again(with_tests):
-    before = initiation.INITIATION.key(with_tests(text_of(LOGGED[:5])))
-    assert initiation.INITIATION.key(with_tests(text_of(LOGGED[:5]).replace("2301", "2310"))) != before
+    before = INITIATION.key(with_tests(text_of(LOGGED[:5])))
+    assert INITIATION.key(with_tests(text_of(LOGGED[:5]).replace("2301", "2310"))) != before
 
 
 def test_a_material_file_finds_its_tests_beside_itself(coarse, tmp_path):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from tmf.inference.history import Curve, History
+from tmf.inference.history import Curve, InspectionHistory
 from tmf.inference.pooling import fitted, pooled
 from tmf.inference.posterior import Sizing, certain, posterior
 from tmf.inference.prior import PLAIN, Belief, Prior
@@ -23,7 +23,7 @@ HARSH, MILD = steady(10000, 5000), steady(40000, 20000)
 
 def history(*readings, existing=False):
     cycles, depths = np.reshape([each[:2] for each in readings], (-1, 2)).T
-    return History([each[2] if each[2:] else HARSH for each in readings], cycles, depths, existing)
+    return InspectionHistory([each[2] if each[2:] else HARSH for each in readings], cycles, depths, existing)
 
 
 def remaining(found, curve=HARSH):

@@ -7,7 +7,7 @@ import pytest
 
 from tmf import InputError
 from tmf.analyses.outcome import as_json
-from tmf.analyses.ranks import ranked
+from tmf.notices import ranked
 from tmf.results.report import sheet_page
 from tmf.search import sampling
 

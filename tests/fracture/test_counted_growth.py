@@ -5,9 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from helpers import under_the_site
 from tmf.fracture.front import growth_per_cycle, largest_range
 from tmf.fracture.laws import AsmeAustenitic, Paris, Walker
-from tmf.fracture.wall_crack import WallField, grow_in_wall
+from tmf.fracture.wall_crack import grow_in_wall
 from tmf.loops import count_loops
 
 CUBE = Paris(1.0, 3.0)
@@ -65,7 +66,7 @@ def test_a_crack_runs_where_k_meets_the_toughness_of_that_instant():
 
     def grown(toughness, depth):
         return grow_in_wall(
-            WallField(x, stress, stress, toughness=np.array(toughness)), law, depth, 0.05, 0.01
+            under_the_site(x, stress, stress, toughness=np.array(toughness)), law, depth, 0.05, 0.01
         )
 
     broken = grown([[500, 500], [20, 20]], 2.4e-3)

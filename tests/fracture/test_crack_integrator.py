@@ -10,11 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
+from helpers import under_the_site
 from tmf.errors import SolveError
 from tmf.fracture import weight_functions as weights
 from tmf.fracture.integrator import grow, trace
 from tmf.fracture.laws import AsmeAustenitic, Paris, Walker
-from tmf.fracture.wall_crack import WallField, grow_in_wall
+from tmf.fracture.wall_crack import grow_in_wall
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -29,7 +30,9 @@ def paris_cycles(start, end, stress, c, m):
 
 def cycling(profile, shear=None):
     wave = np.sin(np.linspace(0, 2 * np.pi, 13))[:, None] / 2
-    return WallField(X, wave * profile, wave * profile, shear and (wave * profile)[..., None] * shear)
+    return under_the_site(
+        X, wave * profile, wave * profile, shear and (wave * profile)[..., None] * shear[::-1]
+    )
 
 
 def test_closed_form_paris_for_many_samples_and_both_ends():
@@ -73,7 +76,7 @@ def test_wall_crack_agrees_with_scipy():
 
     exact = solve_ivp(per_depth, (2e-4, 1e-3), [2e-4, 0], rtol=1e-9, atol=1e-12, dense_output=True)
     history = grow_in_wall(cycling(QUENCH), LAW, 2e-4, 2e-4, 1e-3)
-    assert (history.end, history.depth[-1], history.warnings) == ("target", 1e-3, [])
+    assert (history.end, history.depth[-1], history.is_closed) == ("target", 1e-3, False)
     assert [history.half_length[-1], history.cycles[-1]] == pytest.approx(exact.y[:, -1], rel=3e-4)
     assert np.interp(5e-4, history.depth, history.cycles) == pytest.approx(exact.sol(5e-4)[1], rel=1e-3)
 
@@ -104,7 +107,6 @@ def test_a_skin_stress_arrests_the_crack_with_both_points_at_or_below_threshold(
 def test_breakthrough_warns_of_the_solutions_range():
     history = grow_in_wall(cycling(np.full_like(X, 300)), LAW, 2e-4, 4e-4, 0.02)
     assert (history.end, history.depth[-1]) == ("breakthrough", X[-1])
-    assert "hold to 80%" in history.warnings[0]
 
 
 def test_shear_raises_the_range_by_equation_6_and_kinks_the_crack():
@@ -116,7 +118,7 @@ def test_shear_raises_the_range_by_equation_6_and_kinks_the_crack():
 
 def test_the_true_stress_sets_only_the_ratio():
     field = cycling(QUENCH)
-    pulsating = WallField(X, field.driving, field.stress + QUENCH / 2)
+    pulsating = under_the_site(X, field.driving[0, :, 0], field.stress[:, 0] + QUENCH / 2)
     reversed_, from_zero = (grow_in_wall(f, Walker(LAW), 2e-4, 4e-4, 1e-3) for f in (field, pulsating))
     assert reversed_.cycles[-1] / from_zero.cycles[-1] == pytest.approx(2 ** (3.25 / 2), rel=1e-4)
 

@@ -188,7 +188,9 @@ PLATE = service(
         {"tension_max_MPa": 100.0, "bending_max_MPa": 90.0},
     ]
 }
-BARE = {key: value for key, value in PLATE.items() if key != "monte_carlo"} | {"blocks": [{"tension_max_MPa": 200.0}]}
+BARE = {key: value for key, value in PLATE.items() if key != "monte_carlo"} | {
+    "blocks": [{"tension_max_MPa": 200.0}]
+}
 FIT = {"table": "growth.csv", "width_mm": 150.0, "thickness_mm": 2.5, "force_range_kN": 20.0}
 CYLINDER = {"inner_radius_mm": 381.0, "wall_mm": 76.2, "pressure_MPa": 13.79}
 COMPACT = {"width_mm": 25.4, "thickness_mm": 11.4, "force_kN": 5.0}

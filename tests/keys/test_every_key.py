@@ -123,11 +123,5 @@ def test_every_key_moves_a_result_or_is_reported(kind, folder, search, monkeypat
     untried = {pattern for pattern, _ in schema(KINDS[kind])} - accepted
     # The searches' own sections are the same in every kind, and so is the material's.
     shared = () if kind == "specimen" else ("sweep", "optimize", "scatter", "material")
-    assert (
-        sorted(
-            each
-            for each in untried
-            if each.split(".")[-1] not in {*READ_A_FILE, "*"} and not each.startswith(shared)
-        )
-        == []
-    )
+    left = [each for each in untried if each.split(".")[-1] not in {*READ_A_FILE, "*"}]
+    assert not (never := [each for each in left if not each.startswith(shared)]), f"never tried: {never}"

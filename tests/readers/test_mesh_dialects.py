@@ -3,13 +3,12 @@
 import meshio
 import numpy as np
 import pytest
-from mixed_meshes import COLLAPSES, CUBE, TURNS, box, deck, read_deck
+from mixed_meshes import COLLAPSES, CUBE, TURNS, box, deck, read_deck, read_mesh
 from numpy.testing import assert_allclose, assert_array_equal
 
 from tmf.errors import InputError
 from tmf.fem.elements import face_rule, volume_rule
 from tmf.fem.mesh import EDGES
-from tmf.readers.meshes.files import read_mesh
 from tmf.readers.understood import collecting
 from tmf.results.mesh_export import write_abaqus
 
@@ -255,7 +254,10 @@ QUADRATIC = deck(*box("b", [0, 1, 2], [0, 1], [0, 1]), quadratic=True)
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (NODES + BRICK.replace("7, 8", "7, 7"), "1 of 1 cells repeat nodes, but not so as to make a wedge"),
+        (
+            NODES + BRICK.replace("7, 8", "7, 7"),
+            "1 of 1 elements repeat nodes, but not so as to make a wedge",
+        ),
         (NODES + "*ELEMENT, TYPE=C3D6\n1, 1, 3, 2, 5, 7, 6\n", "inverted"),
         (NODES + "*ELEMENT, TYPE=C3D8\n1, 1, 3, 2, 2, 5, 7, 6, 6\n", "inverted"),
         (
@@ -263,7 +265,7 @@ QUADRATIC = deck(*box("b", [0, 1, 2], [0, 1], [0, 1]), quadratic=True)
             "element 1 does not have the 6",
         ),
         (QUADRATIC.replace("C3D20", "C3D8"), "of the wrong type"),
-        (QUADRATIC + BRICK.replace("\n1,", "\n3,"), "mixes 1 linear and 2 quadratic cells"),
+        (QUADRATIC + BRICK.replace("\n1,", "\n3,"), "mixes 1 linear and 2 quadratic elements"),
         (QUADRATIC.replace(",14,", ",0,"), "leaves out mid-side nodes"),
         (NODES + BRICK + "*ELEMENT, TYPE=SC8R\n2, 1, 2, 3, 4, 5, 6, 7, 8\n", "type SC8R"),
         (NODES + "*ELEMENT, TYPE=CAX4R\n1, 1, 2, 3, 4\n", "type CAX4R.*revolve"),

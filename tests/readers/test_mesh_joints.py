@@ -9,8 +9,8 @@ from mixed_meshes import read_deck
 
 import tmf
 from tmf.analyses.body.geometry import body_of
-from tmf.analyses.ranks import Decisive
 from tmf.errors import InputError
+from tmf.notices import Decisive
 from tmf.study.study import load_study
 
 SQUARE = [(0, 0), (10, 0), (10, 10), (0, 10)]

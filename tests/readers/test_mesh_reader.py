@@ -6,14 +6,14 @@ import subprocess
 import meshio
 import numpy as np
 import pytest
+from mixed_meshes import read_mesh
 from numpy.testing import assert_allclose, assert_array_equal
 
 from tmf.errors import InputError
 from tmf.fem.elements import volume_rule
+from tmf.fem.linear_to_quadratic import to_quadratic
 from tmf.fem.mesh import EDGES, Mesh
-from tmf.fem.promotion import promote
 from tmf.readers.meshes import source as mesh_source
-from tmf.readers.meshes.files import read_mesh
 from tmf.results.mesh_export import write_abaqus
 
 # Two cubes along z. Node 4 z + k is corner k of the square at height z.
@@ -54,12 +54,12 @@ def assert_set(mesh, name, where):
 
 def gmsh_content(tmp_path, kind, version="4.1", binary=False):
     linear = TETS if "tetra" in kind else BRICKS
-    mesh = Mesh(POINTS, linear) if kind in ("tetra", "hexahedron") else promote(POINTS, linear, {})
+    mesh = Mesh(POINTS, linear) if kind in ("tetra", "hexahedron") else to_quadratic(POINTS, linear, {})
     points, cells = mesh.points, mesh.cells
     if kind == "hexahedron27":
         cells = np.hstack([cells, len(points) + np.arange(14).reshape(2, 7)])
         points = np.vstack([points, np.full((14, 3), 0.5)])
-    quadratic = promote(POINTS, linear, {})
+    quadratic = to_quadratic(POINTS, linear, {})
     base = quadratic.faces_on(np.flatnonzero(quadratic.points[:, 2] == 0))
     base = base[:, : base.shape[1] // 2] if cells.shape[1] < 10 else base
     face_kind = {3: "triangle", 6: "triangle6", 4: "quad", 8: "quad8"}[base.shape[1]]
@@ -107,7 +107,7 @@ def test_gmsh_entity_in_two_groups_and_groups_without_names(read, text):
 
 
 def test_abaqus_two_node_blocks_and_heat_transfer_bricks(read):
-    bricks = promote(POINTS, BRICKS, {})
+    bricks = to_quadratic(POINTS, BRICKS, {})
     elements = "".join(
         f"{label}, {str(row[:15])[1:-1]},\n{str(row[15:])[1:-1]}\n"
         for label, row in enumerate((bricks.cells + 1).tolist(), 1)
@@ -159,11 +159,11 @@ def test_abaqus_include(read, tmp_path):
 
 def test_promotion_leaves_out_edges_that_only_join_a_set():
     sides = np.array([[0, 1, 5, 4], [3, 2, 6, 7]])
-    mesh = promote(POINTS[:8], BRICKS[:1], {"sides": [sides]})
+    mesh = to_quadratic(POINTS[:8], BRICKS[:1], {"sides": [sides]})
     assert_set(mesh, "sides", lambda x, y, z: y != 0.5)
     # Listed as bare nodes, the base and one side hold both ends of a diagonal through the body.
     bend = np.flatnonzero((POINTS[:, 0] == 1) | (POINTS[:, 2] == 0))
-    mesh = promote(POINTS, TETS, {"bend": [bend[:, None]]})
+    mesh = to_quadratic(POINTS, TETS, {"bend": [bend[:, None]]})
     places = mesh.points[mesh.node_sets["bend"]].tolist()
     assert [0.5, 0.5, 0] in places and [1, 0.5, 1.5] in places
     assert [0.5, 0.5, 0.5] in mesh.points.tolist() and [0.5, 0.5, 0.5] not in places
@@ -176,13 +176,13 @@ def test_promotion_leaves_out_edges_that_only_join_a_set():
             NODES + ELEMENTS.replace("5, 6, 7, 8, 9, 10, 11, 12", "9, 10, 11, 12, 5, 6, 7, 8"),
             r"1 of 2 .*1\.5\)",
         ),
-        ("*NODE\n" + numbered(POINTS * [1, 1, 0]) + ELEMENTS, "cells are inverted or flat"),
+        ("*NODE\n" + numbered(POINTS * [1, 1, 0]) + ELEMENTS, "elements are inverted or flat"),
         (
             NODES + ELEMENTS + "*ELEMENT,TYPE=C3D4\n3,1,2,3,5\n",
-            "1 of 3 cells have a four-sided face against triangles",
+            "1 of 3 elements have a four-sided face against triangles",
         ),
-        (NODES + "*ELEMENT,TYPE=C3D7\n1,1,2,3,5,6,7\n", "line 14: has cells of type C3D7"),
-        (NODES + "*ELEMENT,TYPE=S4\n1,1,2,3,4\n", "no volume cells"),
+        (NODES + "*ELEMENT,TYPE=C3D7\n1,1,2,3,5,6,7\n", "line 14: has elements of type C3D7"),
+        (NODES + "*ELEMENT,TYPE=S4\n1,1,2,3,4\n", "no solid elements"),
         (NODES.replace("2, 1.0", "2, nan") + ELEMENTS, "node 2 has a coordinate"),
         (NODES.replace("2, 1.0", "2, one") + ELEMENTS, "line 1: .*'one'"),
         (NODES + ELEMENTS[:-8], "cut short"),
@@ -218,7 +218,7 @@ def test_limits(read, tmp_path, monkeypatch):
 @pytest.fixture(params=[BRICKS, TETS])
 def exported(request, tmp_path):
     sets = {"Base": [np.arange(4)[:, None]], "base": [np.array([[0]])], "2, top": [np.array([[8]])]}
-    cubes = promote(POINTS / 300, request.param, sets | {"body": [request.param]})
+    cubes = to_quadratic(POINTS / 300, request.param, sets | {"body": [request.param]})
     mesh = Mesh(cubes.points, cubes.cells, cubes.node_sets, {"body": np.arange(len(cubes.cells))})
     write_abaqus(mesh, tmp_path / "mesh.inp")
     return mesh

@@ -77,7 +77,7 @@ def test_layouts(read, text, expect):
     ],
 )
 def test_sweep_rows(read, text, values):
-    found = read(text).values("a.b")
+    found = read(text).entries("a.b")
     assert [(value, type(value)) for value in found] == [(value, type(value)) for value in values]
 
 
@@ -130,7 +130,7 @@ def test_workbook_sheets(read):
     )
     for table in (read(content, ["a"]), read(content, sheet="Data")):
         assert (table.headings, table.lines) == (["a", "b"], [4])
-        assert (table.values("a"), table.values("b")) == ([1.234], [2.5])
+        assert (table.entries("a"), table.entries("b")) == ([1.234], [2.5])
     for options, message in [({}, "several sheets"), ({"sheet": "Dta"}, "Did you mean 'Data'")]:
         with pytest.raises(InputError, match=message):
             read(content, **options)
@@ -193,7 +193,7 @@ def test_any_content_gives_a_table_or_an_input_error(read, content):
         table = read(content, ["a"])
         for heading in table.headings:
             assert len(table.texts(heading)) == len(table.lines) > 0
-            assert len(table.values(heading)) == len(table.numbers(heading, gaps=True))
+            assert len(table.entries(heading)) == len(table.numbers(heading, gaps=True))
 
 
 def test_one_value_below_titles_that_hold_numbers(read):

@@ -4,7 +4,12 @@ import pytest
 
 from tmf.errors import InputError
 from tmf.readers.documents import read_toml
-from tmf.readers.text import read_bytes, read_text
+from tmf.readers.text import decode, read_bytes
+
+
+def read_text(path, encoding=None):
+    return decode(read_bytes(path), path, encoding)[0]
+
 
 WIDE = ["utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"]
 

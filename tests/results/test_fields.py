@@ -7,7 +7,7 @@ from PIL import Image
 
 import tmf
 from tmf.results.field_files import read_fields
-from tmf.results.looks import LOOKS
+from tmf.results.field_styles import FIELD_STYLES
 from tmf.results.viewer import Viewer
 
 pytestmark = pytest.mark.xdist_group("result")
@@ -82,12 +82,12 @@ def test_the_slider_and_the_buttons_change_the_picture(drawable):
     heated = click(790, 480)
     quenched = click(535, 460)
     assert viewer.time > 75 and np.abs(quenched - heated).mean() > 1
-    stressed = click(20, 20 + 24 * list(reversed(LOOKS)).index("stress_zz_MPa"))
+    stressed = click(20, 20 + 24 * list(reversed(FIELD_STYLES)).index("stress_zz_MPa"))
     assert viewer.field == "stress_zz_MPa" and viewer.body.bar.title.GetInput() == "Stress zz (MPa)"
     assert share_of(stressed, (13, 8, 135)) < 0.01 < share_of(quenched, (13, 8, 135))  # no cold blue left
     broken = click(20, 20)
     assert viewer.field == "crack" and share_of(broken, (150, 157, 166), 20) > 0.3  # the broken ligament
-    assert np.array_equal(click(20, 20 + 24 * list(reversed(LOOKS)).index("stress_zz_MPa")), stressed)
+    assert np.array_equal(click(20, 20 + 24 * list(reversed(FIELD_STYLES)).index("stress_zz_MPa")), stressed)
     plotter.close()
 
 

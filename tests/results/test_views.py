@@ -14,7 +14,7 @@ from tmf.analyses.outcome import Fields
 from tmf.fem.pipe import Pipe, pipe_mesh
 from tmf.results.cutaway import Cutaway
 from tmf.results.field_files import read_fields
-from tmf.results.looks import phase_at
+from tmf.results.field_styles import phase_at
 from tmf.results.pictures import pictures_of
 from tmf.results.skin import Skin
 from tmf.results.viewer import Viewer
@@ -151,7 +151,9 @@ def test_the_crack_is_labelled_with_the_lives_of_the_result(plotter, fields, res
     said = words(plotter)
     assert {f"{first:,.0f}\ncycles", f"{last:,.0f}\ncycles", "bore", "ΔK (MPa√m)"} <= set(said)
     assert any("1 mm deep" in each for each in said) and any("outside" in each for each in said)
-    assert [picture.is_crack for picture in pictures_of(result._fields()["marks"])] == [True] + 4 * [False]
+    assert [picture.field == "crack" for picture in pictures_of(result._fields()["marks"])] == [True] + 4 * [
+        False
+    ]
 
 
 @pytest.mark.parametrize(("times", "has_water"), [(0.1, False), (6, True)])
@@ -175,7 +177,7 @@ def test_a_crack_that_never_starts_is_not_marked(plotter, fields):
     assert "hot spot" in words(plotter) and "crack" not in words(plotter)
     viewer.choose("crack")
     assert any("never reached" in each for each in words(plotter))
-    assert not any(picture.is_crack for picture in pictures_of(marks))
+    assert not any(picture.field == "crack" for picture in pictures_of(marks))
 
 
 def test_a_result_of_release_1_has_no_crack_to_show(tmp_path):

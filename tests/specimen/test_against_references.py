@@ -63,7 +63,7 @@ def test_table_4(store):
     assert worst == pytest.approx(12.1, abs=1)  # a regression value: the table's own model does not boil
     best = min((each for each in results if each["feasible"]), key=lambda each: each["hours"])
     assert (best["heating_s"], best["cooling_s"]) == (60, 20)
-    assert not any("leaves the tables" in warning for warning in best["warnings"])
+    assert not any("is given only" in warning for warning in best["warnings"])
 
 
 def test_standard_resolution_is_enough(store):

@@ -75,7 +75,7 @@ def test_a_misfit_is_said_and_never_contradicts_a_measurement(coarse, store, rea
     outcome = analyses.analyse(study, store)
     for cycles, depth in readings:
         assert life(outcome.values) > cycles if depth < target else life(outcome.values) < cycles * 1.001
-    assert warned(outcome.values, "does not fit") and "by construction" not in outcome.answer
+    assert warned(outcome.values, "does not fit") and "matches them exactly" not in outcome.answer
     assert "The anchor's residuals" in [listing.title for listing in outcome.listings]
 
 

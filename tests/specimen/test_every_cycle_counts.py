@@ -122,3 +122,13 @@ def test_a_load_that_locked_ends_never_apply_does_not_void_the_case(store):
     settings = " ".join(text for _, text in outcome.sketch.facts)
     assert "14.5 kN" not in settings and "% strain" in settings
     assert not analyses.analyse(load_study(TUBE, loads | {"load.control": "force"}), store).values["valid"]
+
+
+@pytest.mark.parametrize(
+    ("growth", "words"),
+    [({}, "weight functions hold to 80%"), ({"method": "mesh", "refinement": 0.5}, "meshed to 90%")],
+)
+def test_a_crack_too_deep_for_its_method_is_warned_of(run, growth, words):
+    deep = {"crack": {"existing": True, "initial_depth_mm": 9.2, "target_depth_mm": 9.3, "aspect_ratio": 1}}
+    pull = {"phases": [{"time_s": 1, "axial_kN": 100}, {"time_s": 1}], "growth": growth}
+    assert words in " ".join(run(RING | deep | pull)["warnings"])

@@ -8,14 +8,15 @@ import pytest
 from benchmarks.mesh_error import SHAPES, examine, pipe, shocks, slab
 from helpers import ROOT
 from tmf import analyses
-from tmf.analyses.mechanics.mesh_check import MESH_CHECK
-from tmf.analyses.ranks import Decisive
+from tmf.analyses.chain import MESH_CHECK
 from tmf.analyses.specimen import HEAT, solve
 from tmf.fem.columns import Site, graded_column, surface_excess
 from tmf.fem.pipe import brick_grid
 from tmf.fem.plane_stress import surface_response
 from tmf.fem.surface_layer import depths_under, extrapolation_miss
-from tmf.materials.properties import Curve, MechanicalProperties
+from tmf.materials.plasticity import Plasticity
+from tmf.materials.properties import Curve
+from tmf.notices import Decisive
 from tmf.study.study import load_study
 
 EVEN, TENTH = [0, 25, 50, 75, 100], [0, 10, 30, 60, 100]
@@ -55,12 +56,14 @@ def test_a_fine_column_carries_a_thermal_wave():
 @pytest.mark.parametrize(("amplitude", "stress"), [(5e-4, 200e3 * 5e-4 / 0.7), (4e-3, 250)])
 def test_a_surface_strained_alike_in_its_plane(amplitude, stress):
     """Hooke's law, or the yield stress, gives the stress; the bulk modulus then gives the volume."""
-    steel = MechanicalProperties(Curve.constant(200e3), 0.3, Curve.constant(250), Curve.constant(0))
+    steel = Plasticity(Curve.constant(200e3), 0.3, Curve.constant(0), yield_stress=Curve.constant(250))
     normal = np.array([[2, -1, 2]]) / 3
     along = normal[:, [0, 1, 2, 0, 1, 0]] * normal[:, [0, 1, 2, 1, 2, 2]]
     in_plane, zero = [1, 1, 1, 0, 0, 0] - along, np.zeros((2, 1))
     strain = np.array([-amplitude * in_plane, amplitude * in_plane])
-    found = surface_response(steel, strain + along, (0 * along, 0 * along), zero, normal, zero, 2)
+    found = surface_response(
+        steel, np.arange(3.0), strain + along, (0 * along, 0 * along), zero, normal, zero, 2
+    )
     assert found[1][1] == pytest.approx(stress * in_plane, abs=0.1)
     assert found[0][1, 0, :3].sum() == pytest.approx(2 * stress * 0.4 / 200e3, rel=1e-3)
 

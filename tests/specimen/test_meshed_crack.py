@@ -8,10 +8,11 @@ from benchmarks.validation.cracked_pipe import as_k, j_ranges, solve_cracked
 from helpers import ROOT
 from tmf import InputError, analyses
 from tmf.analyses.body.geometry import body_of
-from tmf.analyses.life.crack_load import load_on_face
+from tmf.analyses.fronts import marks
+from tmf.analyses.life.crack_load import field_on_face
 from tmf.analyses.life.crack_site import check_crack_site, check_smooth, site_of
+from tmf.analyses.mechanics import history_of
 from tmf.analyses.specimen import GROWTH, INITIATION, solve
-from tmf.analyses.wording.fronts import marks
 from tmf.study.study import load_study
 
 MESH = {"anchor": None, "growth.method": "mesh", "growth.refinement": 0.6}
@@ -76,7 +77,9 @@ def test_a_slanted_crack_slides_at_its_ends_and_tears_at_its_bottom(coarse, stor
 def test_shear_changes_sign_across_a_mirror(coarse, store):
     study = coarse.vary({"crack.at": "inner_mid", "crack.angle_deg": 90, "growth.mixed_mode": True})
     spot = INITIATION(study, store)
-    load = load_on_face(study, store, spot, site_of(study, spot), np.c_[[-0.01, 0.01]], np.array([1e-3]))
+    load = field_on_face(
+        study, history_of(study, store), spot, site_of(study, spot), np.c_[[-0.01, 0.01]], np.array([1e-3])
+    )
     (left, right), shear = load.stress[..., 0].T, load.shear[0, :, :, 0]
     assert left == pytest.approx(right) and np.abs(shear[..., 0]).max() > 5
     assert shear[:, 0] == pytest.approx(shear[:, 1] * [-1, 1], abs=1e-3)

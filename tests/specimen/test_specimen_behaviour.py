@@ -87,7 +87,7 @@ def test_warnings_say_what_is_out_of_range(run):
     assert warned(run({"load.axial_kN": -800}), "It would cause 40")  # 800 kN over 1967 mm²
     assert warned(run({"heating.band_mm": 200, "heating.power_density_MW_m3": 15}), "almost as soon")
     assert not warned(run({"anchor": None, "material.yield_MPa": 5000}), "Small-scale")
-    assert warned(run({"heating.time_s": 80, "cooling.time_s": 20}), "yield (25 to 760 °C)")
+    assert warned(run({"heating.time_s": 80, "cooling.time_s": 20}), "yield is given only from 25 to 760 °C")
     assert warned(run({"anchor": None, "solver.stress_cycles": 2}), "After 2 stress cycles")
     assert warned(run({"initiation.model": "nureg-6909"}), "water factor to 325")
 

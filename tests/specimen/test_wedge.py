@@ -38,7 +38,7 @@ def test_a_heated_band_gives_what_the_quarter_pipe_does(coarse, store, tmp_path,
     """Only along the pipe: in x and y, the quarter's own stresses err by a third of a cell's arc squared."""
     study = coarse.vary({"cooling.water_level": 1, "anchor": None, "solver.mesh_refinement": 1.2})
     wedge, spot = HEAT(study, store) | STRESS(study, store), analyses.analyse(study, store).values["hot_spot"]
-    monkeypatch.setattr(model, "_wedge", model._whole)
+    monkeypatch.setattr(model, "_sector", model._whole)
     quarter = HEAT(study, Store(tmp_path)) | STRESS(study, Store(tmp_path))
     slide = (quarter["displacement"] - wedge["displacement"]).mean(axis=1, keepdims=True) * [0, 1, 0]
     quarter["displacement"] = quarter["displacement"] - slide  # it is pinned at its wall, not on its axis

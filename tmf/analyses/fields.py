@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from tmf.analyses import fronts
 from tmf.analyses.body.geometry import probe_points
 from tmf.analyses.life.crack_site import site_of
 from tmf.analyses.outcome import Fields
 from tmf.analyses.solution import Solution
-from tmf.analyses.wording import cycle, fronts
+from tmf.analyses.values import phases
 from tmf.arrays import Floats
 from tmf.fatigue.curves import ENDLESS
 from tmf.fatigue.tensors import mises_stress
@@ -41,14 +42,21 @@ def fields_of(solution: Solution) -> Fields:
             "axis": body.axis,
             "up": body.up,
             "mirrors": [[axis, plane / MM] for axis, plane in body.mirrors.items()],
-            "heating_s": cycle.end_of_heating(solution),
-            "phases": cycle.phases(solution),
+            "heating_s": _end_of_heating(solution),
+            "phases": phases(solution),
             "most_tensile_s": solution.heat["times"][1 + solution.crack["stress"][:, 0].argmax()],
             "hot_spot_node": solution.node,
             "crack": _crack(solution),
             "probes": dict(zip(solution.spec.probes, probe_points(solution.spec) / MM, strict=True)),
         },
     )
+
+
+def _end_of_heating(solution: Solution) -> float:
+    """The time at which the first cooling begins, or else at which the wall is hottest."""
+    cools, heat = solution.spec.cycle.cools, solution.heat
+    last = [end for end, now, then in zip(heat["ends"], cools, np.roll(cools, -1), strict=True) if then > now]
+    return round(float(heat["times"][last[0] if last else heat["temperatures"].mean(axis=1).argmax()]), 9)
 
 
 def _wetted(solution: Solution) -> Floats:

@@ -4,15 +4,13 @@ solve."""
 from dataclasses import dataclass
 
 from tmf.analyses.body.geometry import probe_matrix, spec_of
-from tmf.analyses.life.initiation import INITIATION
+from tmf.analyses.chain import INITIATION
 from tmf.analyses.mechanics.heat import HEAT
 from tmf.arrays import Floats
-from tmf.fem import heat_cycle
+from tmf.fem.heat_cycle import TOO_HOT
 from tmf.store import Store
 from tmf.study.kinds.specimen.limits import HOTTEST
 from tmf.study.study import Study
-
-TOO_HOT = heat_cycle.TOO_HOT
 
 
 @dataclass(frozen=True)

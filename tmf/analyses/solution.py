@@ -7,13 +7,14 @@ import numpy as np
 
 from tmf.analyses.body.body import Body
 from tmf.analyses.body.geometry import body_of, probe_matrix, spec_of
-from tmf.analyses.life.curve import life_log_sd
+from tmf.analyses.life.curve import FittedTests, fitted_tests, life_log_sd
 from tmf.analyses.measured.anchor import Factors
 from tmf.arrays import Floats
 from tmf.inference.prior import PLAIN, Prior
 from tmf.store import Arrays
 from tmf.study.kinds.specimen.spec import SpecimenSpec
 from tmf.study.study import Study
+from tmf.study.tabulated import curve
 from tmf.units import HOUR
 
 
@@ -44,6 +45,30 @@ class Solution:
     def period(self) -> float:
         """The length of the cycle as solved, in seconds."""
         return float(self.heat["times"][-1])
+
+    @property
+    def durations(self) -> Floats:
+        """The length of each phase as solved, in seconds."""
+        return np.diff(self.heat["times"][self.heat["ends"]], prepend=0).round(9)
+
+    @property
+    def site_temperatures(self) -> Floats:
+        """Those of the crack's site over the cycle, in °C."""
+        return self.spot["path_temperature"][:, 0]
+
+    @property
+    def wall(self) -> float:
+        """The thickness at the crack's site, in m."""
+        return float(self.spot["path"][-1])
+
+    @property
+    def cold_yield(self) -> float:
+        return float(curve(self.spec.material.yield_MPa)(self.spec.ambient.temperature_C))
+
+    @property
+    def tests(self) -> FittedTests | None:
+        """The strain-life tests on which the initiation life rests, if there are any."""
+        return None if self.spec.crack.existing else fitted_tests(self.study)
 
     @property
     def initiation(self) -> float:

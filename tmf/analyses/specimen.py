@@ -1,25 +1,23 @@
 """The specimen: a pipe that is heated and quenched until it cracks (Lee, Choi, An and Lee, 2008)."""
 
 from tmf.analyses.body.geometry import probe_matrix, probe_points, spec_of
+from tmf.analyses.chain import GROWTH, INITIATION, MESH_CHECK
 from tmf.analyses.fields import fields_of
-from tmf.analyses.life import initiation
 from tmf.analyses.life.crack_site import check_crack_site
-from tmf.analyses.life.growth import GROWTH
-from tmf.analyses.life.initiation import INITIATION
+from tmf.analyses.life.curve import life_curve
 from tmf.analyses.limits import margins, slack
 from tmf.analyses.measured.anchor import anchor_factors, studies_to_check
 from tmf.analyses.measured.temperatures import check_measurements
 from tmf.analyses.mechanics.heat import HEAT, check_cooling, instants_of
 from tmf.analyses.mechanics.loads import check_loads
 from tmf.analyses.mechanics.memory import cases_that_fit
-from tmf.analyses.mechanics.mesh_check import MESH_CHECK
 from tmf.analyses.mechanics.sector import stress_model
 from tmf.analyses.mechanics.stress import STRESS
 from tmf.analyses.outcome import Fields, Headline, Outcome
 from tmf.analyses.solution import Solution
+from tmf.analyses.values import result_values
 from tmf.analyses.wording import summary
-from tmf.analyses.wording.caveats import assumptions_of
-from tmf.analyses.wording.values import result_values
+from tmf.analyses.wording.caveats import assumptions_of, warnings_on
 from tmf.errors import InputError
 from tmf.machine import cores
 from tmf.store import Store
@@ -42,7 +40,7 @@ HEADLINE = Headline(
 
 def solve(study: Study, store: Store) -> Solution:
     heat = HEAT(study, store)  # 1. temperatures over the periodic cycle
-    stress = STRESS(study, store)  # 2. the elastic-plastic response, once it settles
+    stress = STRESS(study, store)  # 2. the elastic-plastic response, once it settles: a history
     spot = INITIATION(study, store)  # 3. strain-life at every surface node finds the hot spot
     crack = GROWTH(study, store)  # 4. a crack grows from there to the target depth
     return Solution(study, heat, stress, spot, crack, anchor_factors(study, store), MESH_CHECK(study, store))
@@ -50,14 +48,14 @@ def solve(study: Study, store: Store) -> Solution:
 
 def analyse(study: Study, store: Store) -> Outcome:
     solution = solve(study, store)
-    values = result_values(solution, margins(study, store))
+    values = result_values(solution, margins(study, store)) | {"warnings": warnings_on(solution)}
     return Outcome(
         values,
         summary.answer(solution, values),
         assumptions_of(solution),
         summary.listings(solution, values),
         summary.charts(solution),
-        sketch=summary.sketch(solution, store),
+        sketch=summary.sketch(solution),
     )
 
 
@@ -91,7 +89,7 @@ def check(study: Study) -> None:
     for each in (study, *studies_to_check(study)):
         probe_matrix(each)
         check_crack_site(each)
-        initiation.check(each)
+        life_curve(each)  # reads and fits any strain-life tests
         check_cooling(each)
         check_loads(each)
     check_measurements(study)

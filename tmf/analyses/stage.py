@@ -12,19 +12,20 @@ from tmf.threads import solving
 
 @dataclass(frozen=True)
 class Stage:
-    """`inputs` lists all that `solve` reads from a study, with the keys of the stages that it builds on.
+    """`inputs` lists all that `solve` reads from a study, with the keys of the stages that it builds on, and
+    `code` the packages of tmf that it adds to theirs. An edit anywhere else leaves it stored.
 
     `check` refuses what this machine cannot solve.
     """
 
     name: str
+    code: tuple[str, ...]
     inputs: Callable[[Study], Any]
     solve: Callable[[Study, Store], Arrays]
     check: Callable[[Study], None] = lambda _study: None
 
     def key(self, study: Study) -> str:
-        solver = source_digest("materials", "fem", "fatigue", "fracture", "analyses/mechanics", "analyses/life")
-        return content_key(solver, self.name, as_json(self.inputs(study)))
+        return content_key(source_digest(*self.code), self.name, as_json(self.inputs(study)))
 
     def is_stored(self, study: Study, store: Store) -> bool:
         return store.has(self.name, self.key(study))

@@ -71,10 +71,8 @@ def parser() -> argparse.ArgumentParser:
             )
             each.add_argument("--scheduler", metavar="ADDRESS", help="use the Dask cluster at this address")
 
-    view, report = (
-        command("view", "show a result's fields in 3D"),
-        command("report", "write a result's HTML report"),
-    )
+    view = command("view", "show a result's fields in 3D")
+    report = command("report", "write a result's HTML report")
     for each in (view, report):
         each.add_argument(
             "result", metavar="RESULT", help="a result's JSON file, or its folder for the newest"

@@ -4,7 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from tmf import job
-from tmf.cli.printing import say, show_listing, warn
+from tmf.cli.printing import say, shortest, show_listing, warn
 from tmf.readers.understood import Reading, collecting
 from tmf.study.study import load_study
 
@@ -21,9 +21,8 @@ def check(options: Namespace) -> None:
 
 
 def _show(path: Path, reading: Reading) -> None:
-    name = str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
     count = "" if reading.rows is None else f": {reading.rows:,} row{'s' * (reading.rows != 1)}"
-    say(name + count, style="bold")
+    say(f"{shortest(path)}{count}", style="bold")
     if reading.columns:
         rows = [
             [heading, use.quantity, use.unit, "" if use.scale == 1 else f"× {use.scale:g}"]

@@ -3,31 +3,24 @@
 import json
 import sys
 from argparse import Namespace
-from collections.abc import Callable
 from pathlib import Path
 
-from tmf import api, progress
+from tmf import analyses, api, progress
 from tmf.cli.arguments import FAILED, INFEASIBLE, SEARCHES
 from tmf.cli.checking import check
 from tmf.cli.examples import copy_example, examples
-from tmf.cli.printing import say, show_listing, warn
+from tmf.cli.printing import say, shortest, show_answer, show_listing, warn
 from tmf.readers.documents import read_toml
 from tmf.search.cases import is_feasible
 
-_SOLVERS: dict[str, Callable[..., api.Result]] = {
-    "run": api.run,
-    "sweep": api.sweep,
-    "optimize": api.optimize,
-    "calibrate": api.calibrate,
-    "scatter": api.scatter,
-    "forecast": api.forecast,
-}
+_KEYWORDS = ("out", "store", "workers", "scheduler", "report")  # of the API's functions
 
 
 def carry_out(options: Namespace) -> int:
-    if options.command in _SOLVERS:
+    others = {"init": _init, "check": check, "view": _view, "report": _report}
+    if options.command not in others:
         return _solve(options)
-    {"init": _init, "check": check, "view": _view, "report": _report}[options.command](options)
+    others[options.command](options)
     return 0
 
 
@@ -40,31 +33,26 @@ def _init(options: Namespace) -> None:
     studies = {name: read_toml(path)[1] for name, path in examples().items()}
     rows = [[name, study["kind"], study["title"]] for name, study in studies.items()]
     show_listing({"title": "Examples", "headings": ["Name", "Kind", "Title"], "rows": rows})
-    say("Copy one with `tmf init NAME [DIR]`. The main job is stratified-pipe.")
+    say("Copy one with `tmf init NAME [DIR]`. The main example is stratified-pipe.")
 
 
 def _solve(options: Namespace) -> int:
-    where = {
-        key: getattr(options, key)
-        for key in ("out", "store", "workers", "scheduler", "report")
-        if key in options
-    }
+    where = {key: getattr(options, key) for key in _KEYWORDS if key in options}
     with progress.shown(options.command):
-        result = _SOLVERS[options.command](options.study, dict(options.set), **where)
-    record = result._record
+        result = getattr(api, options.command)(options.study, dict(options.set), **where)
     if options.json:
         print(json.dumps(dict(result), indent=2, allow_nan=False))
     else:
-        say(record["title"] + "\n", style="bold")
-        for listing in record["listings"]:
-            show_listing(listing)
+        _show_tables(result)
     warn(result._ranked["notes"], "Note", "dim")
     warn(result._ranked["other"])
-    warn(result._ranked["decisive"], style="bold red")
-    output = sys.stderr if options.json else sys.stdout
-    say(result.answer, output, "bold")
-    written = [result.path.name, *record["files"]]
-    say(f"Written to {_shortest(result.path.parent)}: {', '.join(written)}", output)
+    if options.json:
+        warn(result._ranked["decisive"], style="bold red")
+        say(result.answer, sys.stderr, "bold")
+    else:
+        show_answer(result.answer, result._ranked["decisive"])
+    written = ", ".join([result.path.name, *result._record["files"]])
+    say(f"Written to {shortest(result.path.parent)}: {written}", sys.stderr if options.json else sys.stdout)
 
     if result.get("failed"):
         return FAILED
@@ -72,9 +60,20 @@ def _solve(options: Namespace) -> int:
     return INFEASIBLE if none_feasible else 0
 
 
+def _show_tables(result: api.Result) -> None:
+    say(result._record["title"] + "\n", style="bold")
+    listings = list(result._record["listings"])
+    if "best" in result:  # the cases come first, from their keys to their verdict, which has no heading
+        keys = {key for case in result["cases"] for key in case["overrides"]}
+        headline = analyses.headline(result._record["kind"])
+        show_listing(listings.pop(0), len(keys), [headline.columns.get(headline.result, ""), ""])
+    for listing in listings:
+        show_listing(listing)
+
+
 def _view(options: Namespace) -> None:
     if options.movie:
-        say("Drawing the frames, which can take a minute without a graphics card.", sys.stderr)
+        say("The frames are being drawn, which can take a minute without a graphics card.", sys.stderr)
     api.open_result(options.result).view(
         options.field,
         time_s=options.time_s,
@@ -87,8 +86,4 @@ def _view(options: Namespace) -> None:
 
 
 def _report(options: Namespace) -> None:
-    say(f"Wrote {_shortest(api.open_result(options.result).report(options.out))}")
-
-
-def _shortest(path: Path) -> Path:
-    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+    say(f"Wrote {shortest(api.open_result(options.result).report(options.out))}")

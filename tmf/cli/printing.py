@@ -4,6 +4,7 @@ import re
 import sys
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any, TextIO
 
 from rich import box
@@ -13,10 +14,11 @@ from rich.table import Table
 from rich.text import Text
 
 from tmf.analyses.outcome import cell_text
-from tmf.results.tables import is_numeric
+from tmf.results.tables import numeric_columns
 
 WIDTH = 80
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:[cmµ]?m|s|min|h|°C|MPa|MW|%)(?!\w))")
 _LONGEST_WORDS = (60, 40, 28, 20)  # to which cells of words are wrapped, in turn, until a table fits
 
 
@@ -29,22 +31,45 @@ def warn(warnings: Iterable[str], kind: str = "Warning", style: str = "yellow") 
         say(f"{kind}: {warning}", sys.stderr, style)
 
 
-def show_listing(listing: Mapping[str, Any]) -> None:
-    """Within `WIDTH` columns. Words are wrapped but a number is never cut, so a table that is still too wide
-    is shown in parts, each led by its first column."""
+def show_answer(answer: str, decisive: Iterable[str]) -> None:
+    """Between two rules, with the warnings that could change it. Like all warnings, they go to stderr."""
+    console = Console(file=sys.stdout, width=WIDTH)
+    console.print()
+    console.rule("Answer", align="left", style="none")
+    say(_filled(answer), style="bold")
+    for warning in decisive:
+        say(_filled(f"Warning: {warning}", indent="  "), sys.stderr, "bold red")
+    console.rule(style="none")
+
+
+def shortest(path: Path) -> Path:
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+
+
+def show_listing(listing: Mapping[str, Any], labels: int = 1, results: Sequence[str] = ()) -> None:
+    """Within `WIDTH` columns. Words are wrapped but a number is never cut, so a wide table is shown in parts.
+
+    Every part has the first `labels` columns, which tell the rows apart, and those headed by `results`.
+    """
     given = list(zip(listing["headings"], *listing["rows"], strict=True))
-    sides = ["right" if is_numeric(cells) else "left" for _, *cells in given]
     for longest in _LONGEST_WORDS:
         columns = [_wrapped(heading, cells, longest) for heading, *cells in given]
         widths = [max(cell_len(line) for cell in column for line in cell.split("\n")) for column in columns]
         if _fits(widths):
             break
+    repeated = [at for at, heading in enumerate(listing["headings"]) if at < labels or heading in results]
+    parts, is_numeric = list(_parts(widths, repeated)), numeric_columns(listing)
+    if labels > 1 and not all(_fits([widths[at] for at in part]) for part in parts):
+        # The labels leave no room, so the rows' numbers stand in for them.
+        rows = [[number, *row] for number, row in enumerate(listing["rows"], start=1)]
+        show_listing({**listing, "headings": ["Row", *listing["headings"]], "rows": rows}, 1, results)
+        return
     if listing["title"]:
-        say(textwrap.fill(listing["title"], WIDTH), style="bold")
-    for part in _parts(widths):
+        say(_filled(listing["title"]), style="bold")
+    for part in parts:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
         for at in part:
-            table.add_column(_plain(columns[at][0]), justify="right" if sides[at] == "right" else "left")
+            table.add_column(_plain(columns[at][0]), justify="right" if is_numeric[at] else "left")
         if not _fits([widths[at] for at in part], gap=2):
             table.padding = (0, 0, 0, 0)
         for number, row in enumerate(listing["rows"], start=1):
@@ -52,7 +77,13 @@ def show_listing(listing: Mapping[str, Any]) -> None:
             table.add_row(*cells, style="bold" if row[-1] == "best" else None)
         Console(file=sys.stdout, width=1000).print(table, "", sep="")
     if note := listing.get("note"):
-        say(textwrap.fill(note, WIDTH) + "\n")
+        say(_filled(note) + "\n")
+
+
+def _filled(text: str, indent: str = "") -> str:
+    """Wrapped to `WIDTH`, with each number on the line of its unit."""
+    bound = _BEFORE_UNIT.sub("\xa0", text)
+    return textwrap.fill(bound, WIDTH, subsequent_indent=indent, break_on_hyphens=False).replace("\xa0", " ")
 
 
 def _wrapped(heading: str, cells: Sequence[Any], longest: int) -> list[str]:
@@ -71,14 +102,15 @@ def _fits(widths: Sequence[int], gap: int = 1) -> bool:
     return sum(widths) + gap * (len(widths) - 1) <= WIDTH
 
 
-def _parts(widths: Sequence[int]) -> Iterator[list[int]]:
-    part = [0]
-    for at in range(1, len(widths)):
-        if part[1:] and not _fits([widths[each] for each in (*part, at)]):
-            yield part
-            part = [0]
-        part.append(at)
-    yield part
+def _parts(widths: Sequence[int], repeated: Sequence[int]) -> Iterator[list[int]]:
+    """The columns of each part: the `repeated` ones, and as many others as fit."""
+    own: list[int] = []
+    for at in (at for at in range(len(widths)) if at not in repeated):
+        if own and not _fits([widths[each] for each in (*repeated, *own, at)]):
+            yield sorted([*repeated, *own])
+            own = []
+        own.append(at)
+    yield sorted([*repeated, *own])
 
 
 def _plain(text: str, style: str = "") -> Text:

@@ -49,7 +49,7 @@ class Bars:
 
 
 @dataclass(frozen=True)
-class Fit:
+class CurveFit:
     """`log_sd` is the standard deviation of ln life about the curve, of which `constants` were fitted to
     the lives. A fit `at_bound` wanted a plastic line that no metal has."""
 
@@ -73,7 +73,7 @@ def basquin_line(bars: Bars) -> tuple[float, float]:
     return float(np.exp(level)), float(slope)
 
 
-def fit_curve(bars: Bars, start: StrainLife) -> Fit:
+def fit_curve(bars: Bars, start: StrainLife) -> CurveFit:
     """`start` gives the modulus and yield stress, and the elastic line if the tests have no stresses."""
     source: ElasticLine = "given"
     if has_stresses(bars):
@@ -90,7 +90,7 @@ def fit_curve(bars: Bars, start: StrainLife) -> Fit:
                 (curve, sd, _, at_bound), source, constants = free, "lives", more
                 break
     unbiased = sd * float(np.sqrt(failures / (failures - constants)))
-    return Fit(curve, unbiased, constants, source, _out_of_line(bars, curve), at_bound)
+    return CurveFit(curve, unbiased, constants, source, _out_of_line(bars, curve), at_bound)
 
 
 def _likeliest(bars: Bars, start: StrainLife, constants: int) -> tuple[StrainLife, float, float, bool]:

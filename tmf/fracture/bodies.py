@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tmf.arrays import Floats
+from tmf.notices import Notice
 
 # Kumar, German and Shih (1981), with the half-plane's 1.12 at zero depth. Not checked against the
 # report; within 4 % of API 579 up to a/W = 1/2, and of Yoon's eq. 24 within 0.5 % at W/Ri = 1/5.
@@ -53,17 +54,23 @@ class Cylinder:
 
     def range_warnings(self, first: float, last: float) -> list[str]:
         """What lies outside the K solution, for a crack that grows from `first` to `last`."""
-        found, wall = [], self.width / self.inner_radius
+        found, wall = list[str](), self.width / self.inner_radius
         if not 0.999 * _WALLS[0] <= wall <= 1.001 * _WALLS[-1]:
             side = "too low" if wall < _WALLS[0] else "too high"
             found.append(
-                f"The wall is {wall:.3g} of the inner radius. K is tabulated from {_WALLS[0]:g} to "
-                f"{_WALLS[-1]:g}; the nearest row is used, which makes the K of a deep crack {side}."
+                Notice(
+                    "k-wall-range",
+                    f"The wall is {wall:.3g} of the inner radius. K is tabulated from {_WALLS[0]:g} to "
+                    f"{_WALLS[-1]:g}; the nearest row is used, which makes the K of a deep crack {side}.",
+                )
             )
         if last > 0.5001 * self.width:
             found.append(
-                f"The crack reaches {last / self.width:.0%} of the wall. Past 50% the table of K is up to "
-                "12% below that of API 579, and past 75% it is extrapolated."
+                Notice(
+                    "k-depth-range",
+                    f"The crack reaches {last / self.width:.0%} of the wall. Past 50% the table of K is up "
+                    "to 12% below that of API 579, and past 75% it is extrapolated.",
+                )
             )
         return found
 
@@ -104,7 +111,13 @@ class CompactTension:
         """What lies outside the K solution, for a crack that grows from `first` to `last`."""
         if first >= 0.1999 * self.width:
             return []
-        return [f"The crack starts at a/W = {first / self.width:.3g}. The C(T) formula for K holds from 0.2."]
+        start = first / self.width
+        return [
+            Notice(
+                "k-depth-range",
+                f"The crack starts at a/W = {start:.3g}. The C(T) formula for K holds from 0.2.",
+            )
+        ]
 
 
 Body = Cylinder | CompactTension

@@ -35,16 +35,5 @@ def largest_range(driving: Floats, poisson_ratio: float) -> Floats:
     return _mean_of_fields(np.array([[widest_range(at, poisson_ratio)[0] for at in k.T] for k in driving]))
 
 
-def toughness_used(true: Floats, depths: Floats, x: Floats, toughness: Floats | None) -> dict[str, Floats]:
-    """The integrator's limit on fracture: the most that K is of the toughness at the same place and instant.
-
-    The front's points lie at `depths`, and `toughness` (instants, len(x)) is given at the depths `x`.
-    """
-    if toughness is None:
-        return {}
-    at_front = np.array([np.interp(depths, x, instant) for instant in toughness])
-    return {"toughness": np.array([(true / at_front).max()])}
-
-
 def _mean_of_fields(ranges: Floats) -> Floats:
     return np.prod(ranges, axis=0) ** (1 / len(ranges))

@@ -18,11 +18,12 @@ import scipy
 from scipy import sparse
 
 from tmf.arrays import Floats, Ints
-from tmf.fracture.front import growth_per_cycle, largest_range, toughness_used
+from tmf.fracture.field import CrackField
+from tmf.fracture.front import growth_per_cycle, largest_range
 from tmf.fracture.integrator import Path, trace
 from tmf.fracture.laws import GrowthLaw
 from tmf.fracture.mixed_mode import kink_angle, widest_range
-from tmf.fracture.wall_crack import FLATTEST, CrackHistory, End, load_warnings
+from tmf.fracture.wall_crack import FLATTEST, CrackHistory, End
 
 MIN_ASPECT, MAX_ASPECT, MAX_RELATIVE_DEPTH = 0.04, 4.0, 0.9  # beyond, the nearest shape is meshed
 DOMAINS_AGREE = 0.03
@@ -47,34 +48,14 @@ class Weights(Protocol):
 
 
 @dataclass(frozen=True)
-class FaceField:
-    """The uncracked body on the crack's plane over one cycle, linear between the lines of a grid.
-
-    `along` the surface from the site and `depth` are those lines, in m. As in `WallField`, `driving` is
-    (fields, instants, along, depth) and `stress` (instants, along, depth). `shear` is like `driving`, with a
-    last axis for the shear along the surface and into the wall. The crack lengthens no further than the grid.
-    `bending_length` is √(R t), over which a curved wall differs from a plate. `toughness` is that under
-    the site, (instants, depth).
-    """
-
-    along: Floats
-    depth: Floats
-    driving: Floats
-    stress: Floats
-    shear: Floats | None
-    thickness: float
-    bending_length: float = np.inf
-    poisson_ratio: float = 0.3
-    toughness: Floats | None = None
-
-
-@dataclass(frozen=True)
 class MeshedHistory(CrackHistory):
     """`centre` (n,) is how far the crack's middle has moved along the surface, and `k_range_surface` is the
     larger of its two ends'.
 
     At the parametric `front_angles`, from the right end to the left, `k_range_front` (n, angles) is ΔK and
     `mode_ranges` (n, angles, 3) the changes of K_I, K_II and K_III that give it. `meshes` counts the meshes.
+    A crack that runs to the end of its field is `held_at` that distance from its site. It `is_rough` if the
+    field changes too quickly along it for the elements of its front.
     """
 
     centre: Floats
@@ -83,6 +64,9 @@ class MeshedHistory(CrackHistory):
     mode_ranges: Floats
     meshes: int
     domain_spread: float
+    largest_kink_deg: float
+    held_at: float
+    is_rough: bool
 
 
 @dataclass(frozen=True)
@@ -96,7 +80,7 @@ class _Meshed:
 
 
 def grow_meshed(
-    field: FaceField,
+    field: CrackField,
     mesh: Callable[[float, float], Weights],
     law: GrowthLaw,
     depth: float,
@@ -132,7 +116,7 @@ def grow_meshed(
 class _Crack:
     """K and growth at any size (depth, left, right), from the one or two meshes that it lies between."""
 
-    def __init__(self, field: FaceField, law: GrowthLaw, target_depth: float, refinement: float) -> None:
+    def __init__(self, field: CrackField, law: GrowthLaw, target_depth: float, refinement: float) -> None:
         self.field, self.law, self.step = field, law, _STEP / refinement
         self.goal = "target" if target_depth < field.thickness else "breakthrough"
         self.last_depth = min(target_depth, field.thickness)
@@ -162,7 +146,7 @@ class _Crack:
             rates = growth_per_cycle(self.law, driving, true, self.field.poisson_ratio)
             rates[1:] *= (now[1:] < self.room) & (now[0] / now[1:].mean() > FLATTEST)
             moved = np.linalg.norm(self.shape(now) - between[0].shape)
-            limits = toughness_used(true, sizes[0] * [1, 0, 0], self.field.depth, self.field.toughness)
+            limits = self.field.toughness_used(true, sizes[0] * [1, 0, 0])
             limits |= {self.goal: sizes[0] / self.last_depth, "remesh": np.array([moved])}
             return rates[:, None], limits
 
@@ -226,11 +210,7 @@ def _history(
     ranges = np.array([largest_range(k, field.poisson_ratio) for _, k in along])
     modes = ranges[..., None] * np.array([_mode_mix(k[0], field.poisson_ratio) for _, k in along])
     kinks, deepest = kink_angle(modes[..., 0], modes[..., 1]), ranges.shape[1] // 2
-    spread = max(each.weights.domain_spread for each in meshes)
-    warnings = _mesh_warnings(crack, sizes, ranges, spread)
-    if len(points) > 1:
-        closed = any(true[:, deepest].max() < 0 for true, _ in along)
-        warnings += load_warnings(crack.law, float(kinks[0].max()), closed)
+    peaks = np.abs(np.diff(ranges, 2)[:, deepest - 1]) / 2
     return MeshedHistory(
         cycles=cycles,
         depth=sizes[:, 0],
@@ -239,13 +219,16 @@ def _history(
         k_range_surface=ranges[:, [0, -1]].max(axis=1),
         end=end,
         kink_deg=float(kinks[0, deepest]),
-        warnings=warnings,
+        is_closed=any(true[:, deepest].max() < 0 for true, _ in along),
         centre=(sizes[:, 2] - sizes[:, 1]) / 2,
         front_angles=meshes[0].weights.angles,
         k_range_front=ranges,
         mode_ranges=modes,
         meshes=len(meshes),
-        domain_spread=spread,
+        domain_spread=max(each.weights.domain_spread for each in meshes),
+        largest_kink_deg=float(kinks[0].max()),
+        held_at=float(crack.room.max()) if (sizes[-1, 1:] >= crack.room).any() else np.inf,
+        is_rough=bool((peaks > _SHARPEST_PEAK * ranges.max(axis=1)).any()),
     )
 
 
@@ -255,38 +238,6 @@ def _mode_mix(k: Floats, poisson_ratio: float) -> Floats:
         return np.tile([1.0, 0, 0], (k.shape[2], 1))
     widest = [widest_range(modes, poisson_ratio) for modes in k.T]
     return np.array([np.abs(change) / max(size, 1e-300) for size, change in widest])
-
-
-def _mesh_warnings(crack: _Crack, sizes: Floats, ranges: Floats, spread: float) -> list[str]:
-    aspect, deepest = sizes[:, 0] / sizes[:, 1:].mean(axis=1), sizes[-1, 0] / crack.field.thickness
-    found = []
-    if aspect.min() < MIN_ASPECT or aspect.max() > MAX_ASPECT:
-        found.append(
-            f"The crack's depth over half length runs from {aspect.min():.2g} to {aspect.max():.2g}. It is "
-            f"meshed from {MIN_ASPECT:g} to {MAX_ASPECT:g}; beyond that K is extrapolated."
-        )
-    if deepest > MAX_RELATIVE_DEPTH * 1.001:
-        found.append(
-            f"The crack reaches {deepest:.0%} of the wall. It is meshed to {MAX_RELATIVE_DEPTH:.0%}; beyond "
-            "that K is extrapolated and probably too low."
-        )
-    if (sizes[-1, 1:] >= crack.room).any():
-        found.append(
-            f"The crack runs along the surface as far as it can be followed, {1e3 * crack.room.max():.3g} mm "
-            "from its site, and is held there. A longer one would deepen faster."
-        )
-    peaks = np.abs(np.diff(ranges, 2)[:, ranges.shape[1] // 2 - 1]) / 2
-    if (peaks > _SHARPEST_PEAK * ranges.max(axis=1)).any():
-        found.append(
-            "The field changes too quickly along this long crack for the cells of its front, so ΔK at the "
-            "deepest point is rough. Raise growth.refinement."
-        )
-    if spread > DOMAINS_AGREE:
-        found.append(
-            f"The meshed crack's K differs by {spread:.0%} between the domains of its integral. Raise "
-            "growth.refinement."
-        )
-    return found
 
 
 def _irwin(depth: float, half_length: float, angles: Floats) -> Floats:

@@ -10,6 +10,7 @@ from tmf.fracture import newman_raju
 from tmf.fracture.bodies import centre_crack
 from tmf.fracture.integrator import Drive
 from tmf.fracture.laws import GrowthLaw
+from tmf.notices import Notice
 
 SEVERED = 0.95  # a crack that spans this share of the plate's width has cut it
 
@@ -78,15 +79,28 @@ class PlateCrack:
         found, span = [], size[-1, -1] / self.half_width
         widest = newman_raju.MAX_RELATIVE_LENGTH if len(size) == 2 else 0.8
         if span > 1.001 * widest:
-            found.append(f"The crack spans {span:.0%} of the width. The formula for K holds to {widest:.0%}.")
+            found.append(
+                Notice(
+                    "k-width-range",
+                    f"The crack spans {span:.0%} of the width. The formula for K holds to {widest:.0%}.",
+                )
+            )
         if len(size) == 1:
             return found
         aspect, deepest = size[0] / size[1], size[0, -1] / self.thickness
         if aspect.max() > 1.001 * newman_raju.MAX_ASPECT:
-            found.append(f"Depth over half length reaches {aspect.max():.3g}. Newman-Raju holds up to 2.")
+            found.append(
+                Notice(
+                    "k-aspect-range",
+                    f"Depth over half length reaches {aspect.max():.3g}. Newman-Raju holds up to 2.",
+                )
+            )
         if deepest > 1.001 * newman_raju.MAX_RELATIVE_DEPTH:
             found.append(
-                f"The crack reaches {deepest:.0%} of the thickness. Newman-Raju was checked to 80%; "
-                "beyond that K is extrapolated."
+                Notice(
+                    "k-depth-range",
+                    f"The crack reaches {deepest:.0%} of the thickness. Newman-Raju was checked to 80%; "
+                    "beyond that K is extrapolated.",
+                )
             )
         return found

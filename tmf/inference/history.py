@@ -51,7 +51,7 @@ class Curve:
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class InspectionHistory:
     """Readings of `depths` (k,), 0 for nothing found, at rising `cycles` (k,), and the curve that was in
     force before each. An `existing` crack is there at cycle 0."""
 
@@ -70,20 +70,20 @@ class History:
         lives = np.array([np.inf if self.existing else curve.initiation for curve in self.curves])
         return np.append(0.0, np.cumsum(np.diff(self.cycles, prepend=0.0) / lives))
 
-    def then(self, curve: Curve, cycles: float, depth: float = 0.0) -> "History":
+    def then(self, curve: Curve, cycles: float, depth: float = 0.0) -> "InspectionHistory":
         """With one more reading."""
-        return History(
+        return InspectionHistory(
             [*self.curves, curve],
             np.append(self.cycles, cycles),
             np.append(self.depths, depth),
             self.existing,
         )
 
-    def sampled(self, cycles: Floats) -> "History":
+    def sampled(self, cycles: Floats) -> "InspectionHistory":
         """The same schedules, looked at after other `cycles` too."""
         every = np.union1d(cycles, self.cycles)
         curves = [self.curves[leg] for leg in np.searchsorted(self.cycles, every)]
-        return History(curves, every, np.zeros(len(every)), self.existing)
+        return InspectionHistory(curves, every, np.zeros(len(every)), self.existing)
 
     def factor_to_start_at(self, cycles: Floats) -> Floats:
         """The initiation factor with which a crack starts after so many cycles."""

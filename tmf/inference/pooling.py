@@ -15,7 +15,7 @@ from typing import Literal
 import numpy as np
 
 from tmf.arrays import Floats
-from tmf.inference.history import History
+from tmf.inference.history import InspectionHistory
 from tmf.inference.posterior import Sizing, misses, posterior
 from tmf.inference.prior import HEAT_SD, MODEL_SD, PLAIN, SPECIMEN_SD, Belief, Prior
 
@@ -29,7 +29,7 @@ Basis = Literal["fitted", "one depth", "no growth", "misfit"]
 
 
 @dataclass(frozen=True)
-class Fit:
+class SpecimenFit:
     """One specimen's (initiation, growth) `factors`, what its readings add to the precision of their
     logarithms, and the `depths` (k,) that they give at the readings."""
 
@@ -39,15 +39,17 @@ class Fit:
     basis: Basis
 
 
-def fitted(histories: Sequence[History], sizing: Sizing, target: float) -> list[Fit]:
+def fitted(histories: Sequence[InspectionHistory], sizing: Sizing, target: float) -> list[SpecimenFit]:
     """Those that say most go first, and lend their growth factor to those that leave it open."""
-    fits: dict[int, Fit] = {}
+    fits: dict[int, SpecimenFit] = {}
     for number in sorted(range(len(histories)), key=lambda n: -len(set(histories[n].depths) - {0})):
         fits[number] = _fit(pooled(list(fits.values())), histories[number], sizing, target)
     return [fits[number] for number in range(len(histories))]
 
 
-def pooled(fits: Sequence[Fit], distances: Sequence[float] = (0, 0), same_steel: bool = True) -> Prior:
+def pooled(
+    fits: Sequence[SpecimenFit], distances: Sequence[float] = (0, 0), same_steel: bool = True
+) -> Prior:
     """The prior of the next specimen, whose model lives differ from theirs by `distances` in logarithm."""
     if not fits:
         return PLAIN
@@ -64,7 +66,7 @@ def pooled(fits: Sequence[Fit], distances: Sequence[float] = (0, 0), same_steel:
     return Prior(belief(0, PLAIN.initiation), belief(1, PLAIN.growth))
 
 
-def _fit(prior: Prior, history: History, sizing: Sizing, target: float) -> Fit:
+def _fit(prior: Prior, history: InspectionHistory, sizing: Sizing, target: float) -> SpecimenFit:
     found = posterior(prior, history, sizing)
     initiation, likely = (float(found.spread(each).at(0.5)) for each in (found.initiation, found.growth))
     growth = prior.growth.median
@@ -85,13 +87,13 @@ def _fit(prior: Prior, history: History, sizing: Sizing, target: float) -> Fit:
         precision(found.initiation, prior.initiation, not history.existing),
         precision(found.growth, prior.growth, basis in ("fitted", "misfit")),
     )
-    return Fit(
+    return SpecimenFit(
         (initiation, growth), precisions, depths, "misfit" if _strays(history, depths, sizing) else basis
     )
 
 
 def _through_readings(
-    history: History, sizing: Sizing, target: float, usual: float, likely: float
+    history: InspectionHistory, sizing: Sizing, target: float, usual: float, likely: float
 ) -> tuple[float, float, Basis]:
     """The cycle at which the crack starts, and the growth factor. `usual` is the prior's median of that, and
     `likely` the posterior's."""
@@ -148,7 +150,7 @@ def _least_squares(residuals: Callable[[float], Floats], factor: float) -> float
     return factor if factor > 1e-9 else 0.0
 
 
-def _strays(history: History, depths: Floats, sizing: Sizing) -> bool:
+def _strays(history: InspectionHistory, depths: Floats, sizing: Sizing) -> bool:
     """A crack that is due just after it was found misses that reading by its growth, not its whole depth."""
     begun = np.where(history.depths > 0, np.maximum(depths, history.curves[0].depth[0]), depths)
     return bool(misses(history, begun, sizing).max() > _MISFIT)

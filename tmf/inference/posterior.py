@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tmf.arrays import Floats
-from tmf.inference.history import NEVER, Curve, History
+from tmf.inference.history import NEVER, Curve, InspectionHistory
 from tmf.inference.prior import NINETY, Prior
 
 SHARES = (0.1, 0.5, 0.9)
@@ -50,7 +50,7 @@ class Spread:
 class Posterior:
     """Pairs of factors (n,) with weights that sum to 1, and each pair's `depths` (k, n) at the readings."""
 
-    history: History
+    history: InspectionHistory
     initiation: Floats
     growth: Floats
     weight: Floats
@@ -95,13 +95,13 @@ class Posterior:
         return cycles
 
 
-def certain(history: History, initiation: float, growth: float) -> Posterior:
+def certain(history: InspectionHistory, initiation: float, growth: float) -> Posterior:
     """With one pair of factors taken as known."""
     factors = np.array([initiation]), np.array([growth])
     return Posterior(history, *factors, np.ones(1), history.true_depths(*factors))
 
 
-def posterior(prior: Prior, history: History, sizing: Sizing) -> Posterior:
+def posterior(prior: Prior, history: InspectionHistory, sizing: Sizing) -> Posterior:
     count = _ROWS_ALONE if history.existing else _ROWS
     rows = prior.growth.edges(count + 1)
     for _ in range(_PASSES):
@@ -115,13 +115,13 @@ def posterior(prior: Prior, history: History, sizing: Sizing) -> Posterior:
     return Posterior(history, initiation[kept], growth[kept], weight[kept], depths[:, kept])
 
 
-def misses(history: History, depths: Floats, sizing: Sizing) -> Floats:
+def misses(history: InspectionHistory, depths: Floats, sizing: Sizing) -> Floats:
     """By how many sizing errors (k,) the readings differ from `depths`."""
     unseen = np.maximum(depths - sizing.detectable, 0)
     return np.where(history.depths > 0, np.abs(depths - history.depths), unseen) / sizing.sd
 
 
-def _weighed(prior: Prior, history: History, sizing: Sizing, rows: Floats) -> tuple[Floats, ...]:
+def _weighed(prior: Prior, history: InspectionHistory, sizing: Sizing, rows: Floats) -> tuple[Floats, ...]:
     """The logarithm of each cell's weight (rows, cells), its two factors, and its depths (k, rows, cells)."""
     middles = (rows[1:] + rows[:-1])[:, None] / 2
     logs, growth = prior.growth.log_density(middles) + np.log(np.diff(rows))[:, None], np.exp(middles)
@@ -148,7 +148,7 @@ def _log_normal_share(deviations: Floats) -> Floats:
     return np.asarray(log_ndtr(deviations))
 
 
-def _cell_edges(prior: Prior, history: History, sizing: Sizing, growth: Floats) -> Floats:
+def _cell_edges(prior: Prior, history: InspectionHistory, sizing: Sizing, growth: Floats) -> Floats:
     """Rising logarithms of the initiation factor (rows, edges), for `growth` (rows, 1)."""
     used = np.log(history.damage[history.damage > 0])  # a reading's likelihood jumps at each of these
     if not len(used):

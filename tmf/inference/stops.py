@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tmf.inference.history import Curve, History
+from tmf.inference.history import Curve, InspectionHistory
 from tmf.inference.posterior import Posterior, Sizing, misses, posterior
 from tmf.inference.prior import Prior
 
@@ -36,7 +36,7 @@ class Advice:
     within: float
 
 
-def followed(prior: Prior, history: History, sizing: Sizing) -> tuple[Posterior, bool]:
+def followed(prior: Prior, history: InspectionHistory, sizing: Sizing) -> tuple[Posterior, bool]:
     """The posterior, and whether the readings stray from every curve that the model can give.
 
     If they do, the earlier ones count for less, since it is from the last that the crack goes on.

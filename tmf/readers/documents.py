@@ -15,6 +15,17 @@ _ODD_SPACE = re.compile(
     r"""("{3}[\s\S]*?"{3}|'{3}[\s\S]*?'{3}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*)"""
     "|[\xa0\u2000-\u200b\u202f\u3000]"
 )
+# Patterns in a faulty line, each with its cure. The first that matches counts.
+_CURES = {
+    "[\u2018\u2019\u201c\u201d\u201e«»]": 'Use straight quotes (").',
+    r"[\u2010-\u2014\u2212]\s*\d": "Write the minus sign as a plain hyphen (-).",
+    "[\uff01-\uff5e]": "Type the full-width characters again as plain ones.",
+    "^```": "Remove the lines of backticks.",
+    r"=\s*(True|TRUE|False|FALSE)\b": "Write true and false in lower case.",
+    r"=\s*-?(\.\d|\d+\.(?!\d))": "Write a digit on each side of the decimal point.",
+    r"\\": "Write paths with forward slashes.",
+    r"=\s*-?\d+,\d": "Write numbers with a decimal point and no thousands mark.",
+}
 
 
 def read_toml(path: Path) -> tuple[str, dict[str, Any]]:
@@ -39,24 +50,8 @@ def _hint(text: str, message: str) -> str:
     if not number:
         return " Complete the last line, or close the bracket or quote that is still open."
     line = text.split("\n")[int(number[1]) - 1].strip()
-    if re.search("[\u2018\u2019\u201c\u201d\u201e«»]", line):
-        cure = 'Use straight quotes (").'
-    elif re.search(r"[\u2010-\u2014\u2212]\s*\d", line):
-        cure = "Write the minus sign as a plain hyphen (-)."
-    elif re.search("[\uff01-\uff5e]", line):
-        cure = "Type the full-width characters again as plain ones."
-    elif line.startswith("```"):
-        cure = "Remove the lines of backticks."
-    elif re.search(r"=\s*(True|TRUE|False|FALSE)\b", line):
-        cure = "Write true and false in lower case."
-    elif re.search(r"=\s*-?(\.\d|\d+\.(?!\d))", line):
-        cure = "Write a digit on each side of the decimal point."
-    elif "\\" in line:
-        cure = "Write paths with forward slashes."
-    elif re.search(r"=\s*-?\d+,\d", line):
-        cure = "Write numbers with a decimal point and no thousands mark."
-    elif "twice" in message or "overwrite" in message:
+    cure = "Write key = value, with text in quotes and numbers without units."
+    if "twice" in message or "overwrite" in message:
         cure = "Give each key and section once."
-    else:
-        cure = "Write key = value, with text in quotes and numbers without units."
+    cure = next((each for pattern, each in _CURES.items() if re.search(pattern, line)), cure)
     return f"\n  {line[:200]}\n{cure}"

@@ -35,11 +35,6 @@ def beside(folder: Path, name: str) -> Path:
     return (folder / os.path.expanduser(name.replace("\\", "/"))).resolve()  # noqa: PTH111
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
-    """The file's text, with every line end as a newline. A byte-order mark outranks `encoding`."""
-    return decode(read_bytes(path), path, encoding)[0]
-
-
 def read_bytes(path: Path, max_megabytes: int = MAX_MEGABYTES) -> bytes:
     """The content of an ordinary file that is within the limit."""
     try:
@@ -63,7 +58,7 @@ def read_bytes(path: Path, max_megabytes: int = MAX_MEGABYTES) -> bytes:
 
 
 def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text in `data`, and the code page if one had to be inferred."""
+    """The text, with newlines, and the code page if it was inferred. A byte-order mark beats `encoding`."""
     for start, what in _NOT_TEXT.items():
         if data.startswith(start):
             raise InputError(f"{path}: is {what}, not plain text. Save it as plain text (a table as CSV).")

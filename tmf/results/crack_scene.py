@@ -15,7 +15,7 @@ from vtkmodules.vtkRenderingCore import vtkRenderer
 from tmf.arrays import Floats
 from tmf.fem.crack.wall import Wall
 from tmf.results.cutaway import Cutaway
-from tmf.results.looks import CRACK, LOOKS
+from tmf.results.field_styles import CRACK, FIELD_STYLES
 from tmf.results.scene import FAINT, INK, RED, WATER, ColourBar, Scene
 from tmf.results.skin import sheet
 
@@ -24,8 +24,8 @@ _TOWARD, _UP = np.array([0, -0.33, 1]), np.array([0.0, 1, 0])
 _FRAME, _LOCATOR = (0.035, 0.16, 0.965, 0.79), (0.79, 0.8, 0.99, 0.99)
 _FRAME_PIXELS = np.array([1040, 360])  # about what the piece takes of a picture
 _METHODS = {
-    False: "Meshed in the curved wall, with ΔK solved along each front",
-    True: "Ellipses from weight functions, with ΔK interpolated between surface and deepest point",
+    False: "The crack is meshed in the curved wall, and ΔK is solved along each front",
+    True: "The fronts are ellipses. ΔK is interpolated from weight functions at surface and deepest point",
 }
 
 
@@ -97,7 +97,7 @@ class CrackScene(Scene):
     def _draw_fronts(self, k_range: Floats) -> None:
         """The face between two fronts has the ΔK of the front that passed there, paler than the fronts."""
         unit, bar = self._unit, ColourBar(self)
-        bar.set("ΔK (MPa√m)", LOOKS[CRACK].colours, k_range.min(), k_range.max())
+        bar.set("ΔK (MPa√m)", FIELD_STYLES[CRACK].colours, k_range.min(), k_range.max())
         first = self._bent(self._along[0], np.linspace([0], 1, 5) * self._depth[0], 0.05 * unit)
         self.surface(sheet(first), ambient=1)
         if len(k_range) > 1:
@@ -187,7 +187,7 @@ class CrackScene(Scene):
             else f"A crack {size}, which is never reached"
         )
         self.text(title, (0.02, 0.965), 21)
-        fitted = "\nThe wall is the smooth one that best fits the mesh at the crack" * crack["is_wall_fitted"]
+        fitted = "\nThe wall drawn is a smooth fit to the imported mesh" * crack["is_wall_fitted"]
         self.text(_METHODS[crack["k_range_interpolated"]] + fitted, (0.02, 0.915), 14, FAINT)
 
         near, far = crack["surfaces"]
@@ -227,7 +227,7 @@ class CrackScene(Scene):
 
 
 def mouth_of(crack: Mapping[str, Any], body: Floats) -> Floats:
-    """The last crack's line on the surface just clear of the cells, within the `body`'s points."""
+    """The last crack's line on the surface just clear of the elements, within the `body`'s points."""
     along, origin, axes = crack["fronts"][-1]["along_mm"], crack["start_mm"], _frame_of(crack)[1]
     flat = np.linspace([along[0], 0, 0], [along[-1], 0, 0], 25) - [0, 0.01 * crack["wall_mm"], 0]
     clear = 0.02 * crack["wall_mm"]
@@ -241,9 +241,8 @@ def _wall_of(crack: Mapping[str, Any]) -> Wall:
 
 
 def _frame_of(crack: Mapping[str, Any]) -> tuple[Floats, Floats]:
-    return np.array(crack["site_mm"]), np.array(
-        [crack["axes"][name] for name in ("along", "inward", "across")]
-    )
+    axes = [crack["axes"][name] for name in ("along", "inward", "across")]
+    return np.array(crack["site_mm"]), np.array(axes)
 
 
 def _grain() -> pv.Texture:

@@ -17,7 +17,7 @@ from PIL import Image
 
 from tmf.errors import InputError, SolveError
 from tmf.files import replacing
-from tmf.results.looks import checked_time
+from tmf.results.field_styles import checked_time
 from tmf.results.rendering import NO_GL
 from tmf.results.viewer import Viewer
 

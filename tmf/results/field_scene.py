@@ -8,7 +8,7 @@ from vtkmodules.vtkRenderingCore import vtkRenderer
 from tmf.arrays import Floats
 from tmf.results.crack_scene import mouth_of
 from tmf.results.cutaway import Cutaway
-from tmf.results.looks import CRACK, LOOKS, has_started, phase_at
+from tmf.results.field_styles import CRACK, FIELD_STYLES, has_started, phase_at
 from tmf.results.scene import INK, RED, WATER, ColourBar, Label, Scene
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ class FieldScene(Scene):
         elif field == "life_cycles":
             high = low + _LIFE_DECADES
         self._high = high
-        self.bar.set(LOOKS[field].label, LOOKS[field].colours, low, high)
+        self.bar.set(FIELD_STYLES[field].label, FIELD_STYLES[field].colours, low, high)
 
     def seek(self, time: float) -> None:
         """Show the chosen field at a time in the cycle."""
@@ -100,4 +100,4 @@ class FieldScene(Scene):
         return [self._cutaway.whole.grid.find_closest_point(point) for point in points]
 
     def _scaled(self, values: Floats) -> Floats:
-        return np.log10(values) if self._field == "life_cycles" else values * LOOKS[self._field].scale
+        return np.log10(values) if self._field == "life_cycles" else values * FIELD_STYLES[self._field].scale

@@ -7,7 +7,7 @@ import pyvista as pv
 
 from tmf.arrays import Floats, Ints
 from tmf.fem.mesh import Mesh, blocks_of
-from tmf.results.looks import checked_time
+from tmf.results.field_styles import checked_time
 
 if TYPE_CHECKING:
     from tmf.analyses.outcome import Fields

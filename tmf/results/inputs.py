@@ -9,7 +9,7 @@ from typing import Any
 
 from tmf.analyses.labels import capitalised, label, name_and_unit
 
-_SEARCHES = ("sweep", "optimize", "calibrate", "scatter", "forecast")
+SEARCHES = ("sweep", "optimize", "calibrate", "scatter", "forecast")
 _SHOWN_ELSEWHERE = ("kind", "title", "format", "assumed")
 _NAMED_ROWS = ("probes", "material.creep_growth")
 _AGAINST_TIME = ("water_C", "above_C")
@@ -41,7 +41,7 @@ class Table:
 
 def input_tables(inputs: Mapping[str, Any], command: str) -> list[Table]:
     """One table a section, without the sections of other commands."""
-    unread = {*_SEARCHES, *_SHOWN_ELSEWHERE} - {command}
+    unread = {*SEARCHES, *_SHOWN_ELSEWHERE} - {command}
     return [table for key, value in inputs.items() if key not in unread for table in _tables(key, value)]
 
 

@@ -42,25 +42,16 @@ def as_svg(description: Mapping[str, Any]) -> bytes:
 
 
 def _draw_map(axes: Axes, drawn: Mapping[str, Any]) -> None:
-    x, y, z = (_numbers(drawn[key]) for key in "xyz")
+    x, y, z = (np.array(drawn[key], float) for key in "xyz")  # stored nulls become NaN
     unit = np.column_stack([x / np.ptp(x), y / np.ptp(y)])
     if np.linalg.matrix_rank(unit - unit[0]) == 2:
-        slacks = np.zeros((len(x), 0)) if drawn["slack"] is None else _numbers(drawn["slack"])
+        slacks = np.zeros((len(x), 0)) if drawn["slack"] is None else np.array(drawn["slack"], float)
         mesh, columns = _smoothed(unit, np.column_stack([np.log(np.where(z > 0, z, np.nan)), slacks]))
         mesh = tri.Triangulation(mesh.x * np.ptp(x), mesh.y * np.ptp(y), mesh.triangles)
         _shade(axes, mesh, np.exp(columns[:, 0]), drawn["z_label"])
         if slacks.size:
             _draw_limits(axes, mesh, columns[:, 1:], drawn.get("limits", []))
-    axes.plot(
-        *np.transpose(drawn["solved"]),
-        "o",
-        color="white",
-        markeredgecolor="black",
-        markersize=5,
-        label="solved",
-        clip_on=False,
-        zorder=5,
-    )
+    _mark(axes, drawn["solved"], "solved", marker="o", color="white", markeredgecolor="black", markersize=5)
     if len(x) <= _LABELLED_POINTS:
         for at, value in zip(zip(x, y, strict=True), z, strict=True):
             inward = (-1 if at[0] == x.max() else 1, -1 if at[1] == y.max() else 1)
@@ -75,17 +66,12 @@ def _draw_map(axes: Axes, drawn: Mapping[str, Any]) -> None:
                 bbox={"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8},
             )
     if drawn["best"]:
-        axes.plot(
-            *drawn["best"],
-            "*",
-            color="red",
-            markeredgecolor="white",
-            markersize=18,
-            label="best",
-            clip_on=False,
-            zorder=6,
-        )
+        _mark(axes, [drawn["best"]], "best", marker="*", color="red", markeredgecolor="white", markersize=18)
     axes.figure.legend(loc="outside lower center", ncols=2, frameon=False)
+
+
+def _mark(axes: Axes, points: Sequence[Sequence[float]], label: str, **style: Any) -> None:
+    axes.plot(*np.transpose(points), linestyle="none", label=label, clip_on=False, zorder=5, **style)
 
 
 def _smoothed(unit: Floats, columns: Floats) -> tuple[tri.Triangulation, Floats]:
@@ -124,8 +110,3 @@ def _draw_limits(axes: Axes, mesh: tri.Triangulation, slacks: Floats, names: Seq
             axes.plot([], [], color=colour, linestyle=style, label=name)
     if slacks.min() < 0:
         axes.fill([], [], facecolor="white", edgecolor="0.45", hatch="///", label="not feasible")
-
-
-def _numbers(values: Any) -> Floats:
-    """Stored nulls become NaN."""
-    return np.array(values, float)

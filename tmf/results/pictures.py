@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from tmf.analyses.outcome import Fields
-from tmf.results.looks import CRACK, has_started, phase_at
+from tmf.results.field_styles import CRACK, has_started, phase_at
 from tmf.results.rendering import render
 
 
@@ -20,10 +20,6 @@ class Picture:
     caption: str
     field: str
     time: float | None = None
-
-    @property
-    def is_crack(self) -> bool:
-        return self.field == CRACK
 
 
 def pictures_of(marks: Mapping[str, Any]) -> list[Picture]:

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from tmf.analyses.outcome import Fields, Outcome, as_json
-from tmf.analyses.ranks import ranked
 from tmf.files import locked, write_file, writing
+from tmf.notices import ranked
 from tmf.results.field_files import file_for, write_fields
 from tmf.results.report import report_page, report_pictures, sheet_page
 from tmf.results.result import FORMAT_VERSION, Result, parsed
@@ -93,10 +93,12 @@ def _record(
         texts["run-sheet.html"] = sheet_page(
             sheet.values, _explained(f"Run sheet: {title}", sheet, study) | origin
         )
+    # A report leaves this machine, so it shows each file by its name alone.
+    names = {key: path.name for key, path in file_references(study).items()}
     record: dict[str, Any] = {
         **_explained(title, outcome, study),
         **origin,
-        "inputs": _relative(study.inputs(), study),
+        "inputs": with_values(study.inputs(), names),
         "files": [f"{command}.csv", *[f"{command}.html"] * report, *texts],
     }
     return record, texts
@@ -106,13 +108,7 @@ def _explained(title: str, outcome: Outcome, study: Study) -> dict[str, Any]:
     explained = as_json(replace(outcome, values={}))
     del explained["values"]
     warnings = ranked(outcome.values["warnings"])
-    for path in file_references(study).values():  # by its name alone, as in `_relative`
-        warnings = {
-            rank: [text.replace(str(path), path.name) for text in texts] for rank, texts in warnings.items()
-        }
+    for path in file_references(study).values():  # by its name alone, as in the inputs
+        for texts in warnings.values():
+            texts[:] = [text.replace(str(path), path.name) for text in texts]
     return {"title": title, **explained, "ranked": warnings}
-
-
-def _relative(inputs: dict[str, Any], study: Study) -> dict[str, Any]:
-    """The inputs with each file under its name alone, since a report leaves this machine."""
-    return with_values(inputs, {key: path.name for key, path in file_references(study).items()})

@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tmf.errors import InputError, SolveError
-from tmf.results.looks import check_view
+from tmf.results.field_styles import check_view
 
 if TYPE_CHECKING:
     from tmf.analyses.outcome import Fields
 
 NO_GL = (
-    "The fields could not be drawn, most likely for want of an OpenGL library. On Debian or Ubuntu: "
+    "The fields could not be drawn, most likely because no OpenGL library is installed. On Debian or Ubuntu: "
     "apt install libegl1 libgl1 libgl1-mesa-dri (or libosmesa6). On Fedora: dnf install mesa-libEGL "
     "mesa-dri-drivers."
 )

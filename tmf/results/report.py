@@ -1,4 +1,4 @@
-"""The report and the run sheet: each one HTML file that needs nothing else, and fetches nothing."""
+"""The report, the run sheet and a notebook's summary, as HTML that needs and fetches nothing else."""
 
 import base64
 import os
@@ -13,20 +13,21 @@ import numpy as np
 
 from tmf.analyses.labels import as_words
 from tmf.analyses.outcome import Fields, cell_text
-from tmf.analyses.ranks import ranked
 from tmf.errors import InputError, SolveError
+from tmf.notices import ranked
 from tmf.results.charts import plot
 from tmf.results.field_files import read_fields
+from tmf.results.field_styles import has_started
 from tmf.results.inputs import command_line, input_tables
 from tmf.results.pictures import draw_pictures, pictures_of
 from tmf.results.sketches import drawing
-from tmf.results.tables import is_numeric
+from tmf.results.tables import numeric_columns
 from tmf.store import Store, content_key, source_digest
 
 Figure = tuple[str, str]  # caption, and the image as a data URL
 Pictures = tuple[list[Figure], list[Figure], str]
 
-_MOST_ROWS = 500  # of a table; the CSV holds them all
+_MOST_ROWS, _NOTEBOOK_ROWS = 500, 30  # of a table; the CSV holds them all
 _CYCLE_SIZE = (860, 260)  # px
 
 
@@ -63,40 +64,48 @@ def sheet_page(values: Mapping[str, Any], record: Mapping[str, Any]) -> str:
     return _page("run-sheet.html", values, record, charts=charts, form=_table(record["form"]))
 
 
+def notebook_summary(values: Mapping[str, Any], record: Mapping[str, Any]) -> str:
+    """The piece of HTML that a notebook shows. It takes its colours from the notebook."""
+    listings = [_table(listing, _NOTEBOOK_ROWS) for listing in record["listings"]]
+    return _template("notebook.html").render(
+        record=record, warnings=ranked_warnings(values, record), listings=listings
+    )
+
+
+def ranked_warnings(values: Mapping[str, Any], record: Mapping[str, Any]) -> dict[str, list[str]]:
+    """Release 1.0 stored no ranks."""
+    return dict(record.get("ranked") or ranked(values["warnings"]))
+
+
 def _page(template: str, values: Mapping[str, Any], record: Mapping[str, Any], **parts: Any) -> str:
-    """Release 1.0 stored no ranks, sketch or date."""
-    warnings = record.get("ranked") or ranked(values["warnings"])
+    """Release 1.0 stored no sketch or date."""
     made = [f"tmf {record['versions']['tmf']} {record['command']}"] if "versions" in record else []
     source = [record.get("study", {}).get("file"), record.get("date"), *made]
-    return (
-        _templates()
-        .get_template(template)
-        .render(
-            record=record,
-            source=" · ".join(filter(None, source)),
-            warnings={
-                rank: [text for text in texts if text not in record["answer"]]
-                for rank, texts in warnings.items()
-            },
-            drawing=drawing(record["sketch"]) if record.get("sketch") else None,
-            listings=[_table(listing) for listing in record["listings"]],
-            **parts,
-        )
+    return _template(template).render(
+        record=record,
+        source=" · ".join(filter(None, source)),
+        warnings={
+            rank: [text for text in texts if text not in record["answer"]]
+            for rank, texts in ranked_warnings(values, record).items()
+        },
+        drawing=drawing(record["sketch"]) if record.get("sketch") else None,
+        listings=[_table(listing) for listing in record["listings"]],
+        **parts,
     )
 
 
 @cache
-def _templates() -> jinja2.Environment:
+def _template(name: str) -> jinja2.Template:
     loader = jinja2.PackageLoader("tmf.results", "")
-    return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    return environment.get_template(name)
 
 
-def _table(listing: Mapping[str, Any]) -> dict[str, Any]:
+def _table(listing: Mapping[str, Any], most: int = _MOST_ROWS) -> dict[str, Any]:
     """A listing with each cell as its text and its attributes."""
-    rows = listing["rows"][:_MOST_ROWS]
-    columns = zip(listing["headings"], *rows, strict=True)
-    styles = [{"class": "number" if is_numeric(cells) else None} for _, *cells in columns]
-    cut = f" (the first {_MOST_ROWS}; the CSV file has all)" * (len(listing["rows"]) > _MOST_ROWS)
+    rows = listing["rows"][:most]
+    styles = [{"class": "number" if is_numeric else None} for is_numeric in numeric_columns(listing)]
+    cut = f" (the first {most}; the CSV file has all)" * (len(listing["rows"]) > most)
     return {
         "title": listing["title"] + cut,
         "headings": list(zip(map(as_words, listing["headings"]), styles, strict=True)),
@@ -111,7 +120,7 @@ def _commands(values: Mapping[str, Any], record: Mapping[str, Any]) -> list[tupl
         return []
     wanted = [("Paste this in the study's folder:", record["command"], study["overrides"])]
     if best := values.get("best"):
-        wanted.append(("For the best case alone:", "run", study["overrides"] | best["overrides"]))
+        wanted.append(("This runs the best case alone:", "run", study["overrides"] | best["overrides"]))
     lines = [(purpose, command_line(command, study["file"], changes)) for purpose, command, changes in wanted]
     return [(purpose, line) for purpose, line in lines if line]
 
@@ -139,11 +148,10 @@ def report_pictures(folder: Path, entry: Mapping[str, Any] | None, fields: Field
         images = _remembered(folder, entry, lambda: draw_pictures(fields or read_fields(folder, entry)))
     except (InputError, SolveError) as error:
         return [], [], str(error)
-    crack: list[Figure] = []
-    others: list[Figure] = []
-    for picture, image in zip(pictures_of(entry["marks"]), images, strict=True):
-        (crack if picture.is_crack else others).append((picture.caption, _data_url("png", image)))
-    return crack, others, ""
+    pictures = zip(pictures_of(entry["marks"]), images, strict=True)
+    figures = [(picture.caption, _data_url("png", image)) for picture, image in pictures]
+    cracks = int(has_started(entry["marks"]))  # its picture comes first
+    return figures[:cracks], figures[cracks:], ""
 
 
 def _remembered(folder: Path, description: Any, draw: Callable[[], list[bytes]]) -> list[bytes]:

@@ -5,20 +5,18 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tmf.analyses.ranks import ranked
 from tmf.errors import InputError
 from tmf.files import write_file
 from tmf.results.field_files import read_fields
-from tmf.results.notebook import as_html
+from tmf.results.inputs import SEARCHES
 from tmf.results.rendering import render, show
-from tmf.results.report import report_page
+from tmf.results.report import notebook_summary, ranked_warnings, report_page
 from tmf.results.tables import flat_rows
 
 if TYPE_CHECKING:
     import pyvista
 
 FORMAT_VERSION = 1
-_COMMANDS = ("run", "sweep", "optimize", "calibrate", "scatter", "forecast")
 
 
 class Result(Mapping[str, Any]):
@@ -40,12 +38,11 @@ class Result(Mapping[str, Any]):
         return f"<tmf.Result {self._path.name}: {self.answer}>"
 
     def _repr_html_(self) -> str:
-        return as_html(self._record, self._ranked)
+        return notebook_summary(self._values, self._record)
 
     @property
     def _ranked(self) -> dict[str, list[str]]:
-        """The warnings by rank. Release 1.0 stored none."""
-        return dict(self._record.get("ranked") or ranked(self._values["warnings"]))
+        return ranked_warnings(self._values, self._record)
 
     @property
     def path(self) -> Path:
@@ -113,7 +110,7 @@ def open_result(path: Path | str) -> Result:
     """Open a result's JSON file, or the newest result in a folder."""
     path = Path(path).absolute()
     if path.is_dir():
-        found = [path / f"{command}.json" for command in _COMMANDS]
+        found = [path / f"{command}.json" for command in ("run", *SEARCHES)]
         if not (found := [each for each in found if each.is_file()]):
             raise InputError(
                 f"{path}: holds no result. Name the output folder of a command such as `tmf run`."

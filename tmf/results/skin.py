@@ -1,6 +1,6 @@
-"""The outer faces of quadratic cells, cut into small flat patches that follow their shape functions.
+"""The outer faces of quadratic elements, cut into small flat patches that follow their shape functions.
 
-Colours and normals come from those functions too, so a coarse cell is shaded as smoothly as it is solved.
+Colours and normals come from those functions too, so a coarse element is shaded as smoothly as it is solved.
 """
 
 import numpy as np

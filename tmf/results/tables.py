@@ -4,15 +4,18 @@ import csv
 import io
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 _NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?")
 
 
-def is_numeric(cells: Sequence[Any]) -> bool:
-    """Whether a column is aligned as numbers."""
-    return any(type(cell) in (int, float) or _NUMBER.fullmatch(str(cell)) for cell in cells)
+def numeric_columns(listing: Mapping[str, Any]) -> list[bool]:
+    """Whether each column is aligned as numbers."""
+    return [
+        any(type(cell) in (int, float) or _NUMBER.fullmatch(str(cell)) for cell in cells)
+        for _, *cells in zip(listing["headings"], *listing["rows"], strict=True)
+    ]
 
 
 def flat_rows(title: str, values: Mapping[str, Any]) -> list[dict[str, Any]]:

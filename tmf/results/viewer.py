@@ -8,7 +8,7 @@ import pyvista as pv
 from tmf.results.crack_scene import CrackScene
 from tmf.results.cutaway import Cutaway
 from tmf.results.field_scene import FieldScene
-from tmf.results.looks import CRACK, LOOKS, checked_time
+from tmf.results.field_styles import CRACK, FIELD_STYLES, checked_time
 from tmf.results.scene import INK, Scene
 
 if TYPE_CHECKING:
@@ -78,10 +78,8 @@ class Viewer:
         )
         slider.SetEnabled(self.field != CRACK)
         self._field_widgets.append(slider)
-        names, words = (
-            [name for name in LOOKS if name != CRACK or CRACK in self.fields.marks],
-            Scene(plotter.renderer),
-        )
+        names = [name for name in FIELD_STYLES if name != CRACK or CRACK in self.fields.marks]
+        words = Scene(plotter.renderer)
         for row, name in enumerate(reversed(names)):
             height = 10 + 24 * row
             plotter.add_radio_button_widget(
@@ -92,7 +90,7 @@ class Viewer:
                 size=20,
                 border_size=2,
             )
-            text = words.text(f" {LOOKS[name].label} ", (36, height + 10), 13, INK, align=(0, 1))
+            text = words.text(f" {FIELD_STYLES[name].label} ", (36, height + 10), 13, INK, align=(0, 1))
             text.GetPositionCoordinate().SetCoordinateSystemToViewport()
             text.GetTextProperty().SetBackgroundColor(1, 1, 1)
             text.GetTextProperty().SetBackgroundOpacity(0.85)

@@ -1,7 +1,7 @@
 """What every search shares: how it asks for cases, ranks them and reports them."""
 
 import math
-import re
+import traceback
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -11,9 +11,9 @@ from typing import Any, Protocol, TypeVar
 from tmf import analyses
 from tmf.analyses.labels import label, setting
 from tmf.analyses.outcome import Headline, Listing, Outcome
-from tmf.analyses.ranks import Decisive, Standing
 from tmf.analyses.stage import Stage
 from tmf.errors import InputError, RunawayError, SolveError
+from tmf.notices import Decisive, Notice, Standing, as_notice
 from tmf.store import Store
 from tmf.study.keys import value_at
 from tmf.study.study import Study
@@ -76,7 +76,8 @@ def attempt(job: Callable[[], T]) -> T | Failure:
     try:
         return job()
     except (SolveError, InputError) as error:
-        return Failure(str(error), isinstance(error, RunawayError))
+        source = traceback.extract_tb(error.__traceback__)[-1]  # failures of one kind come from one place
+        return Failure(Notice(f"{source.name}:{source.lineno}", str(error)), isinstance(error, RunawayError))
     except MemoryError:
         return Failure("There is not enough memory. Use fewer --workers or a coarser mesh.")
     except Exception as error:
@@ -202,24 +203,20 @@ def _status(case: Case, best: Case | None) -> str:
 
 
 def gathered_warnings(cases: Sequence[Case], already: Sequence[str]) -> list[str]:
-    """Failures and warnings of the cases, each sort once, leaving out the sorts `already` given."""
-
-    def sort_of(text: str) -> str:
-        return re.sub(r"-?\d[\d.,]*", "", text)
-
-    sorts: dict[str, list[tuple[Case, str]]] = {}
+    """Failures and warnings of the cases, each kind once, leaving out the kinds `already` given."""
+    kinds: dict[str, list[tuple[Case, str]]] = {}
     for case in cases:
-        verdict = "it failed" if has_failed(case) else "it is outside the limits"
-        for text in [f"{verdict}. {case['error']}"] if "error" in case else case["warnings"]:
-            sorts.setdefault(sort_of(text), []).append((case, text))
-    known = set(map(sort_of, already))
-    found: list[str] = []
-    for sort, ((case, text), *others) in sorts.items():
-        if sort not in known:
+        for text in [case["error"]] if "error" in case else case["warnings"]:
+            kinds.setdefault(as_notice(text).kind, []).append((case, text))
+    known, found = {as_notice(text).kind for text in already}, list[str]()
+    for kind, ((case, text), *others) in kinds.items():
+        if kind not in known:
             # What decides another case does not decide this one, but a case that failed may have been best.
-            rank = Decisive if has_failed(case) else Standing if isinstance(text, Standing) else str
-            more = f" (and {len(others)} more)" * bool(others)
-            found.append(rank(f"At {described(case['overrides'])}{more}: {text}"))
+            rank = Decisive if has_failed(case) else Standing if isinstance(text, Standing) else Notice
+            more = len({id(other) for other, _ in others if other is not case})
+            verdict = "it failed. " if has_failed(case) else "it is outside the limits. " * ("error" in case)
+            where = described(case["overrides"]) + f" (and {more} more)" * bool(more)
+            found.append(rank(kind, f"At {where}: {verdict}{text}"))
     return found
 
 

@@ -41,7 +41,7 @@ class Parameter:
 
 
 @dataclass(frozen=True)
-class Fit:
+class ParameterFit:
     """`errors` are standard errors in the keys' units, and `looseness` the same in scaled form.
 
     A key that is `undetermined` has its start as its value, unless the data reject that, or fix a
@@ -60,7 +60,7 @@ def fit(
     parameters: Sequence[Parameter],
     misfits: Callable[[list[dict[str, float]]], list[Floats]],
     readings: float,
-) -> Fit:
+) -> ParameterFit:
     """`misfits` gives residuals in standard errors for several trials at once, NaN where one fails.
 
     `readings` is the number of independent readings among them.
@@ -125,7 +125,7 @@ def fit(
             if np.sum(residuals(back)[: -len(keys)] ** 2) <= misfit @ misfit + _REJECTED * variance:
                 x = back
     best = values(x) | {keys[each]: parameters[each].start for each in free if not x[each]}
-    return Fit(
+    return ParameterFit(
         best,
         {
             each.key: each.unit(best[each.key]) * float(sd)

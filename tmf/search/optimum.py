@@ -10,7 +10,7 @@ import numpy as np
 from tmf.analyses.labels import limit_words, name_and_unit
 from tmf.analyses.measured.anchor import studies_to_check
 from tmf.analyses.outcome import Headline, Listing, Map, as_json, cell_text
-from tmf.analyses.ranks import Decisive
+from tmf.notices import Decisive, Notice
 from tmf.search import cases as shared
 from tmf.search.cases import Case, Findings, Request
 from tmf.search.limits import limit_names, margin_note, safety_margin
@@ -140,24 +140,34 @@ def _analyses_used(study: Study, cases: list[Case], own: Case) -> int:
 
 
 def _search_warnings(trials: Trials, point: Point | None, converged: bool) -> list[str]:
-    unsettled = Decisive("The search used all its analyses before it settled. Narrow the bounds.")
+    unsettled = Decisive(
+        "unsettled-search", "The search used all its analyses before it settled. Narrow the bounds."
+    )
     warnings: list[str] = [] if converged else [unsettled]
     for (key, bounds), value in zip(trials.space.bounds.items(), point or (), strict=False):
         if value in (bounds.min, bounds.max):
             name, unit = name_and_unit(key)
             at = f"{value:g} {unit}".rstrip()
-            warnings.append(Decisive(f"The best {name} is at its bound, {at}. A wider bound may do better."))
+            warnings.append(
+                Decisive("at-bound", f"The best {name} is at its bound, {at}. A wider bound may do better.")
+            )
     if trials.failed:
         where, message = next(iter(trials.failed.items()))
         where_text = shared.described(trials.space.changes(where))
         warnings.append(
-            f"{len(trials.failed)} trial points failed and were passed over. At {where_text}: {message}"
+            Notice(
+                "trials-failed",
+                f"{len(trials.failed)} trial points failed and were passed over. At {where_text}: {message}",
+            )
         )
     if trials.runaways:
         where, message = next(iter(trials.runaways.items()))
         warnings.append(
-            f"{len(trials.runaways)} trial points are outside the limits, since the wall runs away. At "
-            f"{shared.described(trials.space.changes(where))}: {message}"
+            Notice(
+                "trials-run-away",
+                f"{len(trials.runaways)} trial points are outside the limits, since the wall runs away. At "
+                f"{shared.described(trials.space.changes(where))}: {message}",
+            )
         )
     return warnings
 

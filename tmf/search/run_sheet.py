@@ -10,7 +10,6 @@ from tmf.analyses.outcome import Listing, Outcome
 from tmf.analyses.solution import Solution
 from tmf.analyses.wording import cycle
 from tmf.analyses.wording.rig_sketch import crack_facts, crack_of, rig_sketch
-from tmf.store import Store
 
 _FORM = ("Planned (cycles)", "Cycles run", "Date", "Depth (mm)", "Length (mm)", "Where", "Peak (°C)", "By")
 _FORM_ROWS, _PAST = 8, 3
@@ -28,7 +27,6 @@ def sheet_of(
     stops: Outcome,
     solution: Solution,
     nominal: Mapping[str, Any],
-    store: Store,
     planned: Sequence[int],
     readings: Sequence[tuple[float, float]],
 ) -> Sheet:
@@ -48,7 +46,7 @@ def sheet_of(
         "Write down every stop, even if you find no crack. Hand each reading to whoever planned the test, "
         "and ask for a new sheet. Never run past the last stop that this sheet gives.",
     )
-    settings = [*drawn.facts, *cycle.settings(study, store), *_temperatures(nominal)]
+    settings = [*drawn.facts, *cycle.settings(solution), *_temperatures(nominal)]
     notes = ["Repeat the cycle without a pause."]
     if solution.spec.cycle.is_powered:
         notes.append("Power is the heat that reaches the pipe, so the supply will show more.")

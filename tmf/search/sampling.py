@@ -22,6 +22,7 @@ from tmf.search.distributions import hypercube, sampled, straightened
 from tmf.search.forecast import instructions, scattered, words
 from tmf.search.population import NoSurrogate, Population, drawn_population, percentiles, solved_population
 from tmf.store import Store
+from tmf.study.kinds.specimen.cycle import SPLIT
 from tmf.study.study import Study
 
 _SUBJECTS = {
@@ -121,7 +122,7 @@ def scatter(request: Request, draws: list[dict[str, float]]) -> Findings:
         answer += f" {words.next_stop(outlook)}"
         warnings += [*words.warnings(outlook, planned.past, request.store), *planned.notes]
         warnings += scattered.outrun(outlook, specimens)
-        sheet = instructions.run_sheet(outlook, nominal.values, warnings, request.store, breaking)
+        sheet = instructions.run_sheet(outlook, nominal.values, warnings, breaking)
         tables, assumed = [*sheet.listings], words.assumptions(outlook)
         if math.isfinite(spread[0]):  # or else not even the fastest tenth reaches the target
             stops = {"run_sheet": scattered.sheet_values(outlook, specimens)}
@@ -258,8 +259,7 @@ def _sample(study: Study, store: Store) -> dict[str, Any]:
         "period_s",
         "margin_C",
         "limits",
-        "heating_s",
-        "cooling_s",
+        *SPLIT,
         "crack",
         "warnings",
     )

@@ -34,7 +34,8 @@ class ChabocheTerm(Section):
 
 
 class Material(Section):
-    """Each property is a number or a table of [°C, value] rows, linear between rows and level beyond."""
+    """Each property is a number or a table of [°C, value] rows, linear between rows and constant outside
+    them."""
 
     descriptive = ("base", "name", "assumed")
 

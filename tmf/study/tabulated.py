@@ -1,7 +1,6 @@
-"""Properties that are entered as one number, or as rows of [°C, value]."""
+"""Values that are entered as one number or as rows: a property against temperature, or a ramp in time."""
 
 import math
-from itertools import pairwise
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, PlainValidator
@@ -11,29 +10,37 @@ from tmf.materials.properties import Curve
 Tabulated = float | list[list[float]]
 
 
-def _tabulated(value: Any) -> Tabulated:
-    def is_number(entry: Any) -> bool:
-        return isinstance(entry, int | float) and not isinstance(entry, bool) and math.isfinite(entry)
+def number_or_rows(
+    first: str, example: str, earliest: float = -273.15, most: float = math.inf, may_step: bool = False
+) -> PlainValidator:
+    """`first` names the first column, which rises from `earliest`. Two rows at one place are a step."""
 
-    if is_number(value):
-        return float(value)
-    rows = value if isinstance(value, list) else []
-    if not rows or not all(
-        isinstance(row, list) and len(row) == 2 and all(map(is_number, row)) for row in rows
-    ):
-        raise ValueError(
-            f"must be a finite number, or a table such as [[20, 1.0], [400, 0.8]], not {value!r}."
-        )
-    if any(after[0] <= before[0] for before, after in pairwise(rows)):
-        raise ValueError("the table's temperatures must rise. Sort its rows and give each temperature once.")
-    return [[float(entry) for entry in row] for row in rows]
+    def is_number(entry: Any) -> bool:
+        return isinstance(entry, int | float) and not isinstance(entry, bool) and abs(entry) < math.inf
+
+    def check(value: Any) -> Tabulated:
+        rows = value if isinstance(value, list) else [[0, value]]
+        if not rows or not all(isinstance(r, list) and len(r) == 2 and all(map(is_number, r)) for r in rows):
+            raise ValueError(
+                f"must be a finite number, without quotes or unit, or rows such as {example}, not {value!r}."
+            )
+        if len(rows) > most:
+            raise ValueError(f"has {len(rows)} rows; the limit is {most}. Keep those at its corners.")
+        places = [row[0] for row in rows]
+        is_repeated = max(map(places.count, places)) > 1 + may_step
+        if is_repeated or places != sorted(places) or not earliest <= places[0] <= places[-1] < 1e9:
+            cure = "Give each once" + ", or twice for a step" * may_step + ", in order"
+            raise ValueError(f"its {first} must rise from row to row, from {earliest:g} on. {cure}.")
+        return [[*map(float, row)] for row in rows] if isinstance(value, list) else float(value)
+
+    return PlainValidator(check, json_schema_input_type=Tabulated)
 
 
 def within(low: float, high: float, above: bool = False) -> AfterValidator:
     """Bounds on every value. With `above`, `low` itself is refused."""
 
     def check(value: Tabulated) -> Tabulated:
-        for entry in curve(value).values:
+        for entry in entries(value):
             if above and not low < entry <= high:
                 raise ValueError(f"must be greater than {low:g} and at most {high:g}, not {entry:g}.")
             if not low <= entry <= high:
@@ -43,7 +50,17 @@ def within(low: float, high: float, above: bool = False) -> AfterValidator:
     return AfterValidator(check)
 
 
-Property = Annotated[Tabulated, PlainValidator(_tabulated, json_schema_input_type=Tabulated)]
+Property = Annotated[Tabulated, number_or_rows("temperatures", "[[20, 1.0], [400, 0.8]]")]
+
+
+def entries(value: Tabulated | None) -> list[float]:
+    """The values of a number, or of rows."""
+    return [] if value is None else [row[1] for row in value] if isinstance(value, list) else [value]
+
+
+def number_or_curve(value: Tabulated) -> float | Curve:
+    """For a solver that is quicker with a plain number."""
+    return curve(value) if isinstance(value, list) else value
 
 
 def curve(value: Tabulated | None, scale: float = 1.0) -> Curve:

@@ -2,6 +2,7 @@
 
 import math
 
+from tmf.notices import Notice
 from tmf.study.material import Material, curve
 from tmf.study.section import BadKey
 from tmf.units import INTENSITY, KSI
@@ -31,11 +32,12 @@ def toughness(material: Material, temperature: float) -> tuple[float, list[str]]
         )
     estimate = math.sqrt(5 * strength / KSI * (energy - least) / _FOOT_POUND) * INTENSITY["ksi sqrt(in)"]
     place = "within" if _VALID[0] <= estimate <= _VALID[1] else "outside"
-    return estimate, [
+    doubt = (
         f"The toughness, {estimate:.1f} MPa√m, is estimated from Charpy energy by a correlation for the "
         f"upper shelf. It lies {place} the {_VALID[0]:g} to {_VALID[1]:g} MPa√m for which Lee accepts it. "
         "For an embrittled steel the correlation is unproven, and Lee halves the estimate."
-    ]
+    )
+    return estimate, [Notice("charpy", doubt)]
 
 
 def toughness_assumptions(material: Material) -> list[str]:

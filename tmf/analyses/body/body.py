@@ -17,15 +17,15 @@ from tmf.study.section import BadKey
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """`heated` numbers cells and the other sets nodes. `mirrors` maps an axis to its plane's coordinate.
+    """`heated` numbers elements and the other sets nodes. `mirrors` maps an axis to its plane's coordinate.
 
     `strips` cuts the surface that fluids can reach at each water level, from the bottom up, so the last lies
-    above them all. Nothing varies along or round a body that `is_even` that way. `notes` are for the user.
+    above them all, and is empty without a second fluid. Nothing varies along or round a body that `is_even`
+    that way. `notes` are for the user.
     """
 
     mesh: Mesh
     heated: Ints
-    wetted: Ints
     exposed: Ints
     pressurised: Ints
     end: Ints
@@ -43,7 +43,6 @@ class Body:
     def digest(self) -> str:
         sets = (
             self.heated,
-            self.wetted,
             self.exposed,
             self.pressurised,
             self.end,
@@ -57,6 +56,11 @@ class Body:
         for array in (self.mesh.points, self.mesh.cells, *sets):
             digest.update(array.tobytes())
         return digest.hexdigest()
+
+    @cached_property
+    def wetted(self) -> Ints:
+        """The nodes that a fluid can reach."""
+        return np.unique(np.concatenate(self.strips))
 
     @cached_property
     def surface(self) -> Ints:
@@ -129,7 +133,6 @@ def with_roles(mesh: Mesh, roles: MeshFile) -> Body:
     return Body(
         mesh,
         heated=np.unique(np.concatenate([np.zeros(0, int), *heated])),
-        wetted=np.union1d(*strips),
         exposed=surface("exposed", roles.exposed),
         pressurised=surface("pressurised", roles.pressurised),
         end=supported[0],
@@ -151,7 +154,7 @@ def check_roles(body: Body, roles: MeshFile) -> None:
             "mesh.length_unit", f"makes the body {size:.3g} m long. Give the unit that it was drawn in."
         )
     if roles.heated and not len(body.heated):
-        raise BadKey("mesh.heated", "holds no whole cell. Name a set of volume cells.")
+        raise BadKey("mesh.heated", "holds no whole element. Name a set of volume elements.")
     for key in ("wetted", "above", "exposed", "pressurised", "loaded"):
         for name in dict(roles)[key]:
             if not len(mesh.faces_on(mesh.node_sets[name])):

@@ -11,10 +11,10 @@ import numpy as np
 from scipy import sparse
 
 from tmf.analyses.body.body import Body, check_roles, with_roles
-from tmf.analyses.ranks import Decisive
 from tmf.arrays import Floats
 from tmf.fem import pipe as pipes
 from tmf.fem.locate import locate
+from tmf.notices import Decisive
 from tmf.readers.meshes.files import import_mesh, mesh_stamp
 from tmf.readers.meshes.joints import lost
 from tmf.readers.understood import note, remembered
@@ -26,8 +26,8 @@ from tmf.threads import made_once
 from tmf.units import LENGTH, MM
 
 MAX_PIPE_CELLS = 70_000  # about the 300,000 nodes allowed in a mesh file
-_PROBE_TOLERANCE = 0.1 * MM  # cells only approximate a curved surface
-_OFF_SURFACE = 0.2  # the weight of inner nodes: a few per cent of a cell's depth
+_PROBE_TOLERANCE = 0.1 * MM  # elements only approximate a curved surface
+_OFF_SURFACE = 0.2  # the weight of inner nodes: a few per cent of an element's depth
 
 _PIPE_ROLES = MeshFile.model_construct(
     file=Path(),
@@ -116,19 +116,15 @@ def _located(body: Body, coordinates: tuple[float, ...]) -> tuple[sparse.csr_arr
 def _pipe_body(pipe: pipes.Pipe, refinement: float, is_stratified: bool) -> Body:
     if (cells := pipes.cell_count(pipe, refinement)) > MAX_PIPE_CELLS:
         raise BadKey(
-            "solver.mesh_refinement", f"gives {cells:,} cells; the limit is {MAX_PIPE_CELLS:,}. Lower it."
+            "solver.mesh_refinement", f"gives {cells:,} elements; the limit is {MAX_PIPE_CELLS:,}. Lower it."
         )
     body = with_roles(pipes.pipe_mesh(pipe, refinement), _PIPE_ROLES)
     bore = body.pressurised
     angles = np.arctan2(np.abs(body.mesh.points[bore, 0]), -body.mesh.points[bore, 1])
     edges = pairwise([0, *pipe.water_angles, np.pi])
-    return replace(
-        body,
-        wetted=bore if is_stratified else body.wetted,
-        strips=tuple(bore[(low - 1e-9 <= angles) & (angles <= high + 1e-9)] for low, high in edges),
-        is_even_along=pipe.is_even_along,
-        is_even_round=pipe.is_even_round,
-    )
+    *under, above = (bore[(low - 1e-9 <= angles) & (angles <= high + 1e-9)] for low, high in edges)
+    strips = (*under, above if is_stratified else above[:0])
+    return replace(body, strips=strips, is_even_along=pipe.is_even_along, is_even_round=pipe.is_even_round)
 
 
 @remembered(maxsize=2)
@@ -151,6 +147,6 @@ def _file_body(roles: MeshFile, _stamp: Hashable) -> Body:
             "expand differently meet, the stress is missed and the life may be far shorter. If one steel is "
             "meant, give all the elements one material in the file."
         )
-    body = replace(body, notes=(*body.notes, *map(Decisive, warnings)))
+    body = replace(body, notes=(*body.notes, *(Decisive(text, text) for text in warnings)))
     note(roles.file, *body.notes)
     return body

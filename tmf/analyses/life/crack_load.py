@@ -1,61 +1,44 @@
 """What the uncracked wall carries across the crack's plane, over the cycle."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import sparse
 
-from tmf.analyses.body.geometry import body_of, spec_of
+from tmf.analyses.body.geometry import spec_of
+from tmf.analyses.history import History
 from tmf.analyses.life.crack_site import Site
-from tmf.analyses.mechanics.heat import HEAT
-from tmf.analyses.mechanics.stress import STRESS
+from tmf.analyses.life.initiation import at
 from tmf.arrays import Floats
 from tmf.fatigue.tensors import dyad, resolved
 from tmf.fem.locate import locate
-from tmf.fem.plasticity import equivalent_strain
+from tmf.fracture.field import CrackField
+from tmf.materials.law import equivalent_strain
 from tmf.materials.properties import MechanicalProperties
-from tmf.store import Arrays, Store
+from tmf.store import Arrays
 from tmf.study.study import Study
 
 _POINTS_AT_ONCE = 400
 
 
-@dataclass(frozen=True)
-class PlaneLoad:
-    """The true `stress` (instants, ...) normal to the plane, and the one or two fields that drive growth:
-    `driving` (fields, instants, ...), and with mixed mode their `shear` along the surface and into the wall,
-    on a last axis. The normal ones include the pressure `on_faces` (instants, 1)."""
-
-    stress: Floats
-    driving: Floats
-    shear: Floats | None
-    on_faces: Floats
-
-    @property
-    def driving_range(self) -> Floats:
-        return np.ptp(self.driving, axis=1).prod(axis=0) ** (1 / len(self.driving))
-
-
-def load_on_path(study: Study, store: Store, spot: Arrays, across: Floats) -> PlaneLoad:
+def field_on_path(study: Study, history: History, spot: Arrays, across: Floats) -> CrackField:
     """Along the line into the wall from the site, for the plane whose normal is `across`."""
     inward = -spot["normal"]
     fields = (spot[f"path_{name}"] for name in ("temperature", "strain", "stress"))
-    return _load(study, store, spot, np.array([np.cross(inward, across), inward, across]), *fields)
+    axes = np.array([np.cross(inward, across), inward, across])
+    return _field(study, history, spot, np.zeros((1, 1)), spot["path"], axes, *fields)
 
 
-def load_on_face(
-    study: Study, store: Store, spot: Arrays, site: Site, along: Floats, depth: Floats
-) -> PlaneLoad:
+def field_on_face(
+    study: Study, history: History, spot: Arrays, site: Site, along: Floats, depth: Floats
+) -> CrackField:
     """At the places in the crack's plane that `along` and `depth` broadcast to. They may cross mirrors."""
-    body, solved = body_of(study), STRESS(study, store)
+    body = history.body
     places = np.stack(np.broadcast_arrays(along, depth, 0.0), axis=-1).reshape(-1, 3)
     points = site.points(places)
     folded = body.folded(points)
     batches = np.array_split(folded, 1 + len(folded) // _POINTS_AT_ONCE)
     reader = sparse.vstack([locate(body.mesh, batch)[0] for batch in batches], format="csr")
     temperature, strain, stress = (
-        np.array([reader @ instant for instant in history[1:]], float)
-        for history in (HEAT(study, store)["temperatures"], solved["strain"], solved["stress"])
+        at(reader, f) for f in (history.temperature, history.strain, history.stress)
     )
     # A shear changes sign in a mirror that is square to one of its two directions, and is nil on it.
     sides = np.ones_like(points)
@@ -63,33 +46,30 @@ def load_on_face(
         arms = points[:, axis] - plane
         sides[:, axis] = np.sign(arms * (folded[:, axis] - plane)) * (np.abs(arms) > 1e-7)
     signs = np.where(np.arange(6) < 3, 1, dyad(sides, sides) / 2)
-    load = _load(study, store, spot, site.axes(places), temperature, signs * strain, signs * stress)
-    grid = (len(stress), *np.broadcast_shapes(along.shape, depth.shape))
-    shear = None if load.shear is None else load.shear.reshape(-1, *grid, 2)
-    return PlaneLoad(load.stress.reshape(grid), load.driving.reshape(-1, *grid), shear, load.on_faces)
+    fields = temperature, signs * strain, signs * stress
+    return _field(study, history, spot, along, depth, site.axes(places), *fields)
 
 
-def _load(
-    study: Study,
-    store: Store,
-    spot: Arrays,
-    axes: Floats,
-    temperature: Floats,
-    strain: Floats,
-    stress: Floats,
-) -> PlaneLoad:
-    spec = spec_of(study)
-    along, inward, across = np.moveaxis(axes, -2, 0)
+def _field(
+    study: Study, history: History, spot: Arrays, along: Floats, depth: Floats, axes: Floats, *fields: Floats
+) -> CrackField:
+    """`fields` are the temperature, strain and stress (instants, places, ...) at the grid's places."""
+    spec, (temperature, strain, stress) = spec_of(study), fields
+    sideways, inward, across = np.moveaxis(axes, -2, 0)
     pseudo = _pseudo_stress(spec.material.mechanical(), strain, stress, temperature)
     driving = np.array({"strain": [pseudo], "stress": [stress], "j": [pseudo, stress]}[spec.growth.range])
-    shear = np.stack([resolved(driving, across, each) for each in (along, inward)], axis=-1)
+    shear = np.stack([resolved(driving, across, each) for each in (sideways, inward)], axis=-1)
     # Fluid enters a crack in a pressurised surface, and pushes its faces apart.
-    on_faces = STRESS(study, store)["pressure"][1:, None] * (spot["node"] in body_of(study).pressurised)
-    return PlaneLoad(
-        resolved(stress, across, across) + on_faces,
-        resolved(driving, across, across) + on_faces,
-        shear if spec.growth.mixed_mode else None,
-        on_faces,
+    on_faces = history.pressure[:, None] * (spot["node"] in history.body.pressurised)
+    grid = (len(stress), len(along), len(depth))
+    return CrackField(
+        along[:, 0],
+        depth,
+        (resolved(driving, across, across) + on_faces).reshape(-1, *grid),
+        (resolved(stress, across, across) + on_faces).reshape(grid),
+        shear.reshape(-1, *grid, 2) if spec.growth.mixed_mode else None,
+        thickness=float(spot["path"][-1]),
+        poisson_ratio=spec.material.poisson_ratio,
     )
 
 

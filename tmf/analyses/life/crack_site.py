@@ -69,7 +69,7 @@ def crack_normal(study: Study, spot: Arrays) -> tuple[float, Floats]:
 
 
 def site_of(study: Study, spot: Arrays) -> Site:
-    """The built-in pipe's own wall, or the wall that best fits an own mesh about the site."""
+    """The built-in pipe's own wall, or the wall that best fits an imported mesh about the site."""
     pipe, point, thickness = spec_of(study).pipe, spot["point"], float(spot["path"][-1])
     if pipe:
         radial = np.append(point[:2], 0) / np.hypot(*point[:2])
@@ -84,7 +84,7 @@ def site_of(study: Study, spot: Arrays) -> Site:
 
 
 def check_smooth(study: Study, site: Site, left: float, right: float) -> None:
-    """Refuse an own mesh that is not the site's wall about a crack that runs so far to either side."""
+    """Refuse an imported mesh that is not the site's wall about a crack that runs so far to either side."""
     body, wall = body_of(study), site.wall
     around = _around(study, wall.thickness)
     gentler, sharper = sorted((wall.curvature_along, wall.curvature_across), key=abs)
@@ -124,7 +124,8 @@ def check_smooth(study: Study, site: Site, left: float, right: float) -> None:
 
 
 def check_crack_site(study: Study) -> None:
-    """Refuse before anything is solved, if `crack.at` puts a meshed crack on a rough part of an own mesh."""
+    """Refuse before anything is solved, if `crack.at` puts a meshed crack on a rough part of an imported
+    mesh."""
     spec, body, chosen = spec_of(study), body_of(study), chosen_site(study)
     if spec.mesh and spec.growth.method == "mesh" and chosen is not None:
         point, outward = (chosen @ body.mesh.points)[0], (chosen @ body.normals)[0]

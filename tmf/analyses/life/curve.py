@@ -8,7 +8,7 @@ import scipy
 
 from tmf.analyses.body.geometry import spec_of
 from tmf.arrays import Bools, Floats, Ints
-from tmf.fatigue.fit import FEWEST, Bars, Fit, fit_curve, has_stresses
+from tmf.fatigue.fit import FEWEST, Bars, CurveFit, fit_curve, has_stresses
 from tmf.fatigue.tables import ROOM_TEMPERATURE, StrainLifeTable
 from tmf.materials.properties import Curve
 from tmf.readers.tables.strain_life import FatigueTests, read_fatigue_tests
@@ -32,7 +32,7 @@ class Isotherm:
     temperature: float
     lines: Ints
     bars: Bars
-    fit: Fit
+    fit: CurveFit
 
     @property
     def failures(self) -> int:
@@ -185,7 +185,7 @@ def _check(bars: Bars, temperature: float, has_line: bool) -> None:
         )
 
 
-def _check_stresses(bars: Bars, fit: Fit, temperature: float) -> None:
+def _check_stresses(bars: Bars, fit: CurveFit, temperature: float) -> None:
     elastic = (bars.stress / fit.curve.modulus / bars.amplitude)[bars.failed]
     if not (fit.curve.b < -0.01 and 0.02 < np.nanmedian(elastic) < 1.1):
         raise BadKey(

@@ -1,4 +1,4 @@
-"""Step 4: a semi-elliptical crack grown from the hot spot, through the uncracked wall's field."""
+"""A semi-elliptical crack grown from the hot spot, through the uncracked wall's field."""
 
 import math
 from dataclasses import replace
@@ -8,19 +8,18 @@ from typing import Any
 import numpy as np
 
 from tmf.analyses.body.geometry import spec_of
-from tmf.analyses.life.crack_load import PlaneLoad, load_on_face, load_on_path
-from tmf.analyses.life.crack_range import range_warnings
+from tmf.analyses.history import History
+from tmf.analyses.life.crack_load import field_on_face, field_on_path
+from tmf.analyses.life.crack_range import departure
 from tmf.analyses.life.crack_site import Site, check_smooth, crack_normal, site_of
-from tmf.analyses.life.initiation import INITIATION
-from tmf.analyses.stage import Stage
 from tmf.arrays import Floats
 from tmf.fatigue.tensors import resolved
 from tmf.fem.crack.influence import influence_of
 from tmf.fem.crack.plane import graded
 from tmf.fracture.laws import AsmeAustenitic, GrowthLaw
-from tmf.fracture.meshed_crack import FaceField, MeshedHistory, grow_meshed
-from tmf.fracture.wall_crack import CrackHistory, WallField, grow_in_wall
-from tmf.store import Arrays, Store
+from tmf.fracture.meshed_crack import MeshedHistory, grow_meshed
+from tmf.fracture.wall_crack import grow_in_wall
+from tmf.store import Arrays
 from tmf.study.kinds.specimen.spec import SpecimenSpec
 from tmf.study.section import BadKey
 from tmf.study.study import Study
@@ -31,44 +30,35 @@ _LONGEST = 60.0  # target depths to either side of the site, for which a meshed 
 _MOST_OF_THE_WAY = 0.85  # or this share of the way round a pipe
 
 
-def _solve(study: Study, store: Store) -> Arrays:
+def grown_crack(study: Study, history: History, spot: Arrays) -> Arrays:
     """Gives the crack's history, its plane's `angle`, the `stress` and `strain` (instants, points) across
     that plane, and the `driving_range` (points,)."""
-    spec, spot = spec_of(study), INITIATION(study, store)
+    spec = spec_of(study)
     if spec.crack.initial_depth_mm * MM >= spot["path"][-1]:
         wall = spot["path"][-1] / MM
         raise study.fault(
             "crack.initial_depth_mm", f"must be less than the wall at the hot spot, {wall:.3g} mm."
         )
     angle, across = crack_normal(study, spot)
-    load = load_on_path(study, store, spot, across)
+    strength = _toughness(study, spot["path_temperature"])
+    field = replace(field_on_path(study, history, spot, across), toughness=strength)
     law = _law(spec, float(spot["path_temperature"][:, 0].max()))
-    strength, doubts = _toughness(study, spot["path_temperature"])
     if spec.growth.method == "mesh":
-        history: CrackHistory = _by_mesh(study, store, spot, law, strength)
+        found = vars(_by_mesh(study, history, spot, law, strength))
     else:
-        history = _by_weight_functions(study, store, spot, law, load, strength)
-    return vars(history) | {
-        "warnings": history.warnings + doubts,
+        crack = grow_in_wall(field, law, *_sizes(spec))
+        found = vars(crack) | departure(study, history, spot, crack)
+    stress, strain = (resolved(spot[f"path_{name}"], across, across) for name in ("stress", "strain"))
+    return found | {
         "angle": angle,
-        "driving_range": load.driving_range,
-        "stress": load.stress - load.on_faces,
-        "strain": resolved(spot["path_strain"], across, across),
+        "driving_range": field.driving_range[0],
+        "stress": stress,
+        "strain": strain,
     }
 
 
-def _by_weight_functions(
-    study: Study, store: Store, spot: Arrays, law: GrowthLaw, load: PlaneLoad, strength: Floats | None
-) -> CrackHistory:
-    spec = spec_of(study)
-    shear = None if load.shear is None else load.shear[..., ::-1]
-    field = WallField(spot["path"], load.driving, load.stress, shear, spec.material.poisson_ratio, strength)
-    history = grow_in_wall(field, law, *_sizes(spec))
-    return replace(history, warnings=history.warnings + range_warnings(study, store, spot, history))
-
-
 def _by_mesh(
-    study: Study, store: Store, spot: Arrays, law: GrowthLaw, strength: Floats | None
+    study: Study, history: History, spot: Arrays, law: GrowthLaw, strength: Floats | None
 ) -> MeshedHistory:
     spec, site = spec_of(study), site_of(study, spot)
     (depth, half_length, target), wall, growth = _sizes(spec), site.crack_wall, spec.growth
@@ -82,28 +72,22 @@ def _by_mesh(
             f'{2 * room / MM:.3g} mm. Raise it, or use growth.method = "weight-functions".',
         )
     along, depths = _lines_along(room, wall.thickness), spot["path"][: spot["path"].searchsorted(target) + 2]
-    load = load_on_face(study, store, spot, site, along[:, None], depths)
-    curvature = max(abs(wall.curvature_along), abs(wall.curvature_across))
-    bending_length, poisson = math.sqrt(wall.thickness / max(curvature, 1e-9)), spec.material.poisson_ratio
-    strength = None if strength is None else strength[:, : len(depths)]
-    field = FaceField(
-        along,
-        depths,
-        load.driving,
-        load.stress,
-        load.shear,
-        wall.thickness,
-        bending_length,
-        poisson,
-        strength,
+    curvature, poisson = (
+        max(abs(wall.curvature_along), abs(wall.curvature_across)),
+        spec.material.poisson_ratio,
+    )
+    field = replace(
+        field_on_face(study, history, spot, site, along[:, None], depths),
+        bending_length=math.sqrt(wall.thickness / max(curvature, 1e-9)),
+        toughness=None if strength is None else strength[:, : len(depths)],
     )
     mesh = partial(
         influence_of, wall, poisson_ratio=poisson, shear=growth.mixed_mode, refinement=growth.refinement
     )
-    history = grow_meshed(field, mesh, law, depth, half_length, target, growth.refinement)
+    crack = grow_meshed(field, mesh, law, depth, half_length, target, growth.refinement)
     if spec.mesh:
-        check_smooth(study, site, *(history.half_length[-1] + history.centre[-1] * np.array([-1, 1])))
-    return history
+        check_smooth(study, site, *(crack.half_length[-1] + crack.centre[-1] * np.array([-1, 1])))
+    return crack
 
 
 def _sizes(spec: SpecimenSpec) -> tuple[float, float, float]:
@@ -138,24 +122,19 @@ def _law(spec: SpecimenSpec, peak_temperature: float) -> GrowthLaw:
     return paris.walker_law() if spec.growth.law == "walker" else paris.law()
 
 
-def _toughness(study: Study, temperatures: Floats) -> tuple[Floats | None, list[str]]:
-    """The toughness at each of the temperatures, if the material has one, and the doubts about it."""
+def _toughness(study: Study, temperatures: Floats) -> Floats | None:
+    """The toughness at each of the temperatures, if the material has one."""
     material, grid = spec_of(study).material, np.linspace(temperatures.min(), temperatures.max(), 200)
     try:
-        values, doubts = zip(*(toughness(material, each) for each in grid.tolist()), strict=True)
+        values = [toughness(material, each)[0] for each in grid.tolist()]
     except BadKey as fault:
         raise study.fault(fault.key, str(fault)) from None
-    if math.isinf(values[0]):
-        return None, []
-    return np.interp(temperatures, grid, values), doubts[np.argmin(values)]
+    return None if math.isinf(values[0]) else np.interp(temperatures, grid, values)
 
 
-def _inputs(study: Study) -> Any:
+def inputs(study: Study) -> Any:
     spec = spec_of(study)
     growth, material = spec.growth, spec.material
     method = growth.method, growth.range, growth.mixed_mode, growth.method == "mesh" and growth.refinement
     strength = material.toughness_MPa_sqrt_m, material.charpy_J
-    return INITIATION.key(study), _sizes(spec), spec.crack.angle_deg, method, _law(spec, 0.0), strength
-
-
-GROWTH = Stage("growth", _inputs, _solve)
+    return _sizes(spec), spec.crack.angle_deg, method, _law(spec, 0.0), strength

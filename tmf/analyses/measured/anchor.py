@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from tmf.analyses.body.geometry import spec_of
-from tmf.analyses.life.initiation import INITIATION
+from tmf.analyses.chain import INITIATION
 from tmf.analyses.measured.earlier import Record, anchor_records, rig_differences, steel_differences
-from tmf.analyses.measured.growth_curves import curve_of, distances, history_of, is_beyond_model, wall_of
-from tmf.analyses.ranks import Decisive
-from tmf.inference.history import History
-from tmf.inference.pooling import Fit, fitted, pooled
+from tmf.analyses.measured.growth_curves import curve_of, distances, is_beyond_model, readings_of, wall_of
+from tmf.inference.history import InspectionHistory
+from tmf.inference.pooling import SpecimenFit, fitted, pooled
 from tmf.inference.posterior import Sizing, certain
 from tmf.inference.prior import PLAIN, SPECIMEN_SD, Prior
+from tmf.notices import Decisive, Notice
 from tmf.store import Store
 from tmf.study.study import Study
 
@@ -39,8 +39,8 @@ class Measured:
     """One earlier specimen, and the factors that it gives alone."""
 
     record: Record
-    history: History
-    fit: Fit
+    history: InspectionHistory
+    fit: SpecimenFit
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def anchor_factors(study: Study, store: Store) -> Factors | None:
     records, histories, left_out = [], [], []
     for record in anchor_records(study):
         first = record.studies[0]
-        history = history_of(record, store, spec_of(first).crack.existing)
+        history = readings_of(record, store, spec_of(first).crack.existing)
         if is_beyond_model(history) or history.depths.max() > wall_of(first, store) * 1.01:
             left_out.append(record.name)
         else:
@@ -133,52 +133,76 @@ def _misfits(specimens: Sequence[Measured], prior: Prior) -> Iterator[str]:
         if fit.basis == "misfit":
             worst = np.abs(fit.depths - history.depths).argmax()
             yield (
-                f"The model does not fit the measured cracks{whose}: at {history.cycles[worst]:,.0f} "
-                f"cycles it has {fit.depths[worst]:.2f} mm where {history.depths[worst]:g} was measured. It "
-                "is held to the reading nearest the target. Check the readings and their schedule against "
-                "the residuals."
+                Notice(
+                    "anchor-misfit",
+                    f"The model does not fit the measured cracks{whose}: at {history.cycles[worst]:,.0f} "
+                    f"cycles it has {fit.depths[worst]:.2f} mm where {history.depths[worst]:g} was "
+                    "measured. It is held to the reading nearest the target. Check the readings and their "
+                    "schedule against the residuals.",
+                )
             )
         deviations = np.abs(np.log(fit.factors / centre)) / SPECIMEN_SD * (np.array(fit.precisions) > 1)
         if deviations.max() > _APART:
             which = int(deviations.argmax())
             yield (
-                f"The {('initiation', 'growth')[which]} factor{whose} is {fit.factors[which]:.3g} against "
-                f"{centre[which]:.3g} for all: more than specimens scatter. The model may not carry from "
-                "one schedule to another."
+                Notice(
+                    "anchor-outlier",
+                    f"The {('initiation', 'growth')[which]} factor{whose} is {fit.factors[which]:.3g} "
+                    f"against {centre[which]:.3g} for all: more than specimens scatter. The model may not "
+                    "carry from one schedule to another.",
+                )
             )
 
 
 def _gaps(study: Study, specimens: Sequence[Measured]) -> Iterator[str]:
     bases = {each.fit.basis for each in specimens}
     if not any(each.history.depths.any() for each in specimens):
-        yield "The anchor's specimens did not crack, so the initiation factor rests on a lower bound alone."
+        yield Notice(
+            "anchor-uncracked",
+            "The anchor's specimens did not crack, so the initiation factor rests on a lower bound alone.",
+        )
     if bases == {"no growth"}:
-        yield "No measured crack is deeper than the initial one, so growth is unanchored."
+        yield Notice(
+            "anchor-no-growth", "No measured crack is deeper than the initial one, so growth is unanchored."
+        )
     elif bases <= {"no growth", "one depth"}:
         yield (
-            "One measured depth does not separate initiation from growth. Growth stays near its law's own, "
-            "and initiation takes up the rest. Add a reading at another depth."
+            Notice(
+                "anchor-one-depth",
+                "One measured depth does not separate initiation from growth. Growth stays near its law's "
+                "own, and initiation takes up the rest. Add a reading at another depth.",
+            )
         )
     if all(each.history.existing for each in specimens) and not spec_of(study).crack.existing:
-        yield "The measured cracks grew from existing ones, so initiation is unanchored."
+        yield Notice(
+            "anchor-no-initiation",
+            "The measured cracks grew from existing ones, so initiation is unanchored.",
+        )
 
 
 def _borrowing(study: Study, prior: Prior, steel: Sequence[str]) -> Iterator[str]:
     if any(not 1 / _CREDIBLE < each.median < _CREDIBLE for each in (prior.initiation, prior.growth)):
         yield Decisive(
+            "anchor-incredible",
             f"An anchor factor is beyond {_CREDIBLE:g} either way, so the measured cracks can hardly be from "
-            "this rig. Record theirs in anchor.rig, or remove [anchor]."
+            "this rig. Record theirs in anchor.rig, or remove [anchor].",
         )
     asked = {*study.overrides, *study.draws}
     if edited := [key for key in rig_differences(study) if key not in asked and key not in steel]:
         yield (
-            f"The measured cracks were grown with another {', '.join(edited)} (see anchor.rig), so the "
-            "factors are borrowed from that rig. Put in your own cracks when you have any."
+            Notice(
+                "anchor-other-rig",
+                f"The measured cracks were grown with another {', '.join(edited)} (see anchor.rig), so the "
+                "factors are borrowed from that rig. Put in your own cracks when you have any.",
+            )
         )
     if steel:
         yield (
-            f"The measured cracks were grown in another steel (see anchor.rig; it differs in "
-            f"{', '.join(steel)}), so the factors are borrowed from that steel."
+            Notice(
+                "anchor-other-steel",
+                f"The measured cracks were grown in another steel (see anchor.rig; it differs in "
+                f"{', '.join(steel)}), so the factors are borrowed from that steel.",
+            )
         )
     shared = [key for key in study.overrides if key.split(".")[0] in ("initiation", "growth")]
     changed_steel = [key for key in study.overrides if key.split(".")[0] == "material"]
@@ -188,6 +212,9 @@ def _borrowing(study: Study, prior: Prior, steel: Sequence[str]) -> Iterator[str
     if shared or unrecorded:
         cure = ', or record their steel as "material.base" in anchor.rig' if unrecorded else ""
         yield (
-            f"The change to {', '.join(unrecorded + shared)} applies to the measured cracks too. Compare the "
-            f"unanchored lives{cure}."
+            Notice(
+                "anchor-shared-change",
+                f"The change to {', '.join(unrecorded + shared)} applies to the measured cracks too. "
+                f"Compare the unanchored lives{cure}.",
+            )
         )

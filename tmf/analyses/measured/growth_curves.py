@@ -5,10 +5,9 @@ import math
 import numpy as np
 
 from tmf.analyses.body.geometry import spec_of
-from tmf.analyses.life.growth import GROWTH
-from tmf.analyses.life.initiation import INITIATION
+from tmf.analyses.chain import GROWTH, INITIATION
 from tmf.analyses.measured.earlier import Record
-from tmf.inference.history import NEVER, Curve, History
+from tmf.inference.history import NEVER, Curve, InspectionHistory
 from tmf.store import Store
 from tmf.study.study import Study
 from tmf.units import MM
@@ -33,10 +32,10 @@ def curve_of(study: Study, store: Store) -> Curve:
     return Curve.joined(life, pieces, arrested=bool(crack["end"] == "arrest"))
 
 
-def history_of(record: Record, store: Store, existing: bool) -> History:
+def readings_of(record: Record, store: Store, existing: bool) -> InspectionHistory:
     curves = {study: curve_of(study, store) for study in dict.fromkeys(record.studies)}
     cycles, depths = np.reshape([(seen.cycles, seen.depth_mm) for seen in record.readings], (-1, 2)).T
-    return History([curves[study] for study in record.studies], cycles, depths, existing)
+    return InspectionHistory([curves[study] for study in record.studies], cycles, depths, existing)
 
 
 def wall_of(study: Study, store: Store) -> float:
@@ -44,7 +43,7 @@ def wall_of(study: Study, store: Store) -> float:
     return float(INITIATION(study, store)["path"][-1] / MM)
 
 
-def is_beyond_model(history: History, allowance: float = 0.0) -> bool:
+def is_beyond_model(history: InspectionHistory, allowance: float = 0.0) -> bool:
     """Whether no factors can give a crack that was found, less `allowance`, since the model's never comes."""
     for index in np.flatnonzero(history.depths).tolist():
         if not (history.existing or history.damage[index + 1]):

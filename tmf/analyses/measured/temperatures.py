@@ -14,7 +14,7 @@ from tmf.readers.logs.log import Log, read_log
 from tmf.readers.tables.peaks import read_peaks
 from tmf.readers.understood import note, remembered
 from tmf.study.keys import value_at
-from tmf.study.kinds.specimen.calibration import CalibrationLog, PeakTable, Schedule
+from tmf.study.kinds.specimen.calibration import CalibrationLog, PeakTable
 from tmf.study.study import Study
 
 MOST_READINGS = 3000  # a longer log is thinned evenly
@@ -42,22 +42,24 @@ class Measurement:
         return not moved and all(value_at(inputs, key) == value for key, value in self.changes.items())
 
 
+@remembered(maxsize=4)  # the check, the plan and the fit all ask
 def measurements(study: Study) -> list[Measurement]:
     """All that [calibrate] lists."""
     spec = spec_of(study)
     if not spec.calibrate:
         return []
+    for name in ("peaks", "logs"):
+        for number, schedule in enumerate(getattr(spec.calibrate, name), start=1):
+            if fault := schedule.wrong_times(bool(spec.phases)):
+                raise study.fault(f"calibrate.{name}.{number}.{fault[0]}", fault[1])
     found = [
-        Measurement("peak", _changes(study, f"peaks.{number}", peak), {peak.probe: np.array([peak.peak_C])})
-        for number, peak in enumerate(spec.calibrate.peaks, start=1)
+        Measurement("peak", each.settings, {each.probe: np.array([each.peak_C])})
+        for each in spec.calibrate.peaks
     ]
     found += _tabulated(study, spec.calibrate.peak_table) if spec.calibrate.peak_table else []
     for probe in (probe for each in found for probe in each.readings if probe not in spec.probes):
         raise study.fault("calibrate", f"'{probe}' is not a probe. {suggestion(probe, spec.probes)}")
-    logs = enumerate(spec.calibrate.logs, start=1)
-    return found + [
-        _logged(study, source, _changes(study, f"logs.{number}", source)) for number, source in logs
-    ]
+    return found + [_logged(study, source) for source in spec.calibrate.logs]
 
 
 def check_measurements(study: Study) -> None:
@@ -93,17 +95,6 @@ def why_unusable(study: Study, log: Measurement) -> str | None:
     return None
 
 
-def _changes(study: Study, key: str, schedule: Schedule) -> dict[str, Any]:
-    has_phases, changes = bool(spec_of(study).phases), schedule.changes
-    for name, given in (("heating", schedule.heating_s), ("cooling", schedule.cooling_s)):
-        if has_phases and given:
-            cure = 'Give the keys that differed, as in set = { "phases.1.time_s" = 60 }.'
-            raise study.fault(f"calibrate.{key}.{name}_s", f"is for [heating] and [cooling]. {cure}")
-        if not has_phases and f"{name}.time_s" not in changes:
-            raise study.fault(f"calibrate.{key}.{name}_s", "is missing. Add it.")
-    return changes
-
-
 def _tabulated(study: Study, source: PeakTable) -> list[Measurement]:
     spec = spec_of(study)
     readings, notes = read_peaks(source.file, source.options, list(spec.probes), source.probe)
@@ -121,8 +112,8 @@ def _tabulated(study: Study, source: PeakTable) -> list[Measurement]:
     ]
 
 
-def _logged(study: Study, source: CalibrationLog, changes: dict[str, Any]) -> Measurement:
-    spec, name = spec_of(study), source.file.name
+def _logged(study: Study, source: CalibrationLog) -> Measurement:
+    spec, name, changes = spec_of(study), source.file.name, source.settings
     log = _read(source, tuple(spec.probes), source.file.stat().st_mtime_ns)
     kept = np.flatnonzero((log.times >= source.from_s) & (log.times <= (source.until_s or np.inf)))
     kept = kept[np.linspace(0, len(kept) - 1, min(len(kept), MOST_READINGS)).round().astype(int)]

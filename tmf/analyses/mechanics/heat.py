@@ -16,14 +16,13 @@ from tmf.analyses.mechanics.sector import heat_model
 from tmf.analyses.mechanics.stretches import (
     Stretch,
     as_written,
-    curve_of,
     part,
     ramps_of,
     restarts,
     stretches,
 )
 from tmf.analyses.stage import Stage
-from tmf.arrays import Bools, Floats, Ints
+from tmf.arrays import Bools, Floats
 from tmf.fem import heat_phase
 from tmf.fem.elements import face_rule, volume_rule
 from tmf.fem.exchange import Exchange
@@ -33,8 +32,9 @@ from tmf.fem.thermal_body import ThermalBody
 from tmf.fem.time_steps import diffusion_time, graded_times, response_time
 from tmf.materials.properties import Curve
 from tmf.store import Arrays, Store
-from tmf.study.kinds.specimen.cycle import LOADS, Phase, entries, level_of
+from tmf.study.kinds.specimen.cycle import LOADS, Phase, level_of
 from tmf.study.study import Study
+from tmf.study.tabulated import entries, number_or_curve
 from tmf.threads import made_once
 from tmf.units import MM
 
@@ -74,7 +74,7 @@ def instants_of(study: Study) -> int:
 
 
 def power_density(study: Study, phase: Phase) -> float:
-    """The mean over the heated cells, in W/m³."""
+    """The mean over the heated elements, in W/m³."""
     if phase.power_kW:
         return 1e3 * phase.power_kW / heated_volume(body_of(study))
     return 1e6 * (phase.power_density_MW_m3 or 0.0)
@@ -190,7 +190,7 @@ def _check_ramps(study: Study) -> None:
 def _outside(study: Study, phase: Phase) -> Exchange:
     air, surface = spec_of(study).ambient, len(body_of(study).strips)
     if phase.outside_C is not None:
-        return Exchange(surface, curve_of(phase.outside_C), _HOLDING)
+        return Exchange(surface, number_or_curve(phase.outside_C), _HOLDING)
     return Exchange(surface, air.temperature_C, air.film_W_m2K, air.emissivity)
 
 
@@ -202,21 +202,21 @@ def fluids_of(study: Study, phase: Phase) -> list[Exchange]:
     found = []
     for strip in _real_strips(body_of(study)):
         if strip <= top:
-            water, film = curve_of(phase.water_C), curve_of(phase.film_W_m2K)
+            water, film = number_or_curve(phase.water_C), number_or_curve(phase.film_W_m2K)
             found.append(Exchange(strip, water, film, boiling=phase.boiling, peak_flux=peak and 1e6 * peak))
         elif phase.above_C is not None:
             rows = phase.film_W_m2K if phase.above_film_W_m2K is None else phase.above_film_W_m2K
-            found.append(Exchange(strip, curve_of(phase.above_C), curve_of(rows)))
+            found.append(Exchange(strip, number_or_curve(phase.above_C), number_or_curve(rows)))
     return found
 
 
-def under_water(study: Study, heat: Arrays, nodes: Ints) -> Bools:
+def under_water(study: Study, heat: Arrays) -> Bools:
     """Whether a fluid reaches each node in each step (steps, nodes)."""
-    strips, phases = body_of(study).strips, spec_of(study).cycle.phases
-    is_wet = np.zeros((len(phases), len(nodes)), bool)
+    body, phases = body_of(study), spec_of(study).cycle.phases
+    is_wet = np.zeros((len(phases), len(body.mesh.points)), bool)
     for row, phase in zip(is_wet, phases, strict=True):
         for each in fluids_of(study, phase):
-            row |= np.isin(nodes, strips[each.surface])
+            row[body.strips[each.surface]] = True
     return np.repeat(is_wet, np.diff(heat["ends"], prepend=0), axis=0)
 
 
@@ -249,7 +249,7 @@ def _depths(body: Body, points: Floats) -> Floats:
 
     faces = body.mesh.faces_on(body.exposed)
     rule = face_rule(body.mesh, faces)
-    real = rule.weights > 0  # among cells of mixed shapes, a rule has points of no weight
+    real = rule.weights > 0  # among elements of mixed shapes, a rule has points of no weight
     on_surface = (rule.values @ body.mesh.points[faces])[real]
     outward = rule.areas[real] / rule.weights[real][:, None]
     nearest = KDTree(on_surface).query(points)[1]
@@ -285,4 +285,4 @@ def _check(study: Study) -> None:
     check_memory(study, heat_model(study).solved.mesh, instants_of(study), with_stress=False)
 
 
-HEAT = Stage("heat", _inputs, _solve, _check)
+HEAT = Stage("heat", ("kernels", "materials", "fem", "analyses/mechanics"), _inputs, _solve, _check)

@@ -1,7 +1,7 @@
-"""What the solvers work on: the body itself, or a thin wedge of a pipe that is the same all round.
+"""What the solvers work on: the body itself, or a thin sector of a pipe that is the same all round.
 
-A wedge has the pipe's own mesh lines through the wall and along it, and one cell round. Its fields are turned
-into those of the quarter pipe, so nothing after the solvers knows of it.
+A sector has the pipe's own mesh lines through the wall and along it, and one element round. Its fields are
+turned into those of the quarter pipe, so nothing after the solvers knows of it.
 """
 
 from dataclasses import dataclass, replace
@@ -24,7 +24,7 @@ class Model:
     """`solved` is the part `share` of the study's body. Each node of the body takes its values from the node
     `sources` of `solved`, and each of `solved` from the node `origins` of the body.
 
-    A wedge numbers the `rings` of its nodes that lie alike, and has the rotations `turns` (angles, 3, 3)
+    A sector numbers the `rings` of its nodes that lie alike, and has the rotations `turns` (angles, 3, 3)
     to the `angles` of the body's nodes.
     """
 
@@ -55,7 +55,7 @@ class Model:
         return np.bincount(self.sources, on_body, len(self.origins)).astype(float)
 
     def _turned(self, history: Floats, matrices: Floats) -> Floats:
-        """`matrices` (angles, n, n) turn the wedge to each angle. All angles at once make one product."""
+        """`matrices` (angles, n, n) turn the sector to each angle. All angles at once make one product."""
         count, size = len(history), history.shape[2]
         sources, places = np.unique(self.sources, return_inverse=True)
         everywhere = history[:, sources].reshape(-1, size) @ matrices.reshape(-1, size).T.astype(
@@ -66,7 +66,7 @@ class Model:
 
 def heat_model(study: Study) -> Model:
     body = body_of(study)
-    return _wedge(body) if body.is_even_round else _whole(body)
+    return _sector(body) if body.is_even_round else _whole(body)
 
 
 def stress_model(study: Study) -> Model:
@@ -80,7 +80,7 @@ def _whole(body: Body) -> Model:
 
 
 @made_once(maxsize=4)
-def _wedge(body: Body) -> Model:
+def _sector(body: Body) -> Model:
     """At the bottom of the pipe, where radial is −y."""
     x, y, z = body.mesh.points.T
     at_bottom = np.flatnonzero((x == 0) & (y < 0))
@@ -96,8 +96,8 @@ def _wedge(body: Body) -> Model:
         return across * len(axials) + along
 
     rings, own = rings_of(body.mesh.points), rings_of(mesh.points)
-    in_body, in_wedge = np.zeros((2, len(radii) * len(axials)), int)
-    in_body[rings[at_bottom]], in_wedge[own[mesh.node_sets["symmetry_x"]]] = (
+    in_body, in_sector = np.zeros((2, len(radii) * len(axials)), int)
+    in_body[rings[at_bottom]], in_sector[own[mesh.node_sets["symmetry_x"]]] = (
         at_bottom,
         mesh.node_sets["symmetry_x"],
     )
@@ -109,7 +109,6 @@ def _wedge(body: Body) -> Model:
         body,
         mesh=mesh,
         heated=mesh.cells_on(np.flatnonzero(np.isin(own, rings[body.mesh.cells[body.heated]]))),
-        wetted=alike(body.wetted),
         exposed=alike(body.exposed),
         pressurised=alike(body.pressurised),
         end=alike(body.end),
@@ -120,4 +119,4 @@ def _wedge(body: Body) -> Model:
     round_, angles = np.unique(np.arctan2(x, -y).round(9), return_inverse=True)
     sine, cosine, zero = np.sin(round_), np.cos(round_), 0 * round_
     turns = np.transpose([[cosine, -sine, zero], [sine, cosine, zero], [zero, zero, zero + 1]], (2, 0, 1))
-    return Model(solved, _ARC / np.pi, in_wedge[rings], in_body[own], own, turns, angles)
+    return Model(solved, _ARC / np.pi, in_sector[rings], in_body[own], own, turns, angles)

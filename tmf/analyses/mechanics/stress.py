@@ -63,7 +63,7 @@ def _solve(study: Study, store: Store) -> Arrays:
     spec, heat, solver = spec_of(study), HEAT(study, store), loaded_solver(study)
     model, amounts = stress_model(study), load_history(study, heat, solver)
     temperatures = heat["temperatures"][:, model.origins].astype(float, order="C")
-    cycle = stress_cycle(solver, temperatures, spec.solver.stress_cycles, amounts)
+    cycle = stress_cycle(solver, heat["times"], temperatures, spec.solver.stress_cycles, amounts)
 
     def typical(stress: Floats) -> float:
         """The root mean square over the volume, which a notch hardly moves."""
@@ -99,4 +99,4 @@ def _check(study: Study) -> None:
     check_memory(study, stress_model(study).solved.mesh, instants_of(study), with_stress=True)
 
 
-STRESS = Stage("stress", _inputs, _solve, _check)
+STRESS = Stage("stress", ("fatigue/tensors.py",), _inputs, _solve, _check)

@@ -17,7 +17,8 @@ import numpy as np
 
 from tmf.fem.heat_cycle import ThermalCycle
 from tmf.materials.properties import Curve
-from tmf.study.kinds.specimen.cycle import LOADS, RAMPS, Cycle, Phase, Rows, entries, level_of
+from tmf.study.kinds.specimen.cycle import LOADS, RAMPS, Cycle, Phase, level_of
+from tmf.study.tabulated import Tabulated, entries, number_or_curve
 
 _LARGE = 0.25  # the share of a temperature's range over the cycle that makes a rise or a fall a shock
 _STRAIGHT = 0.005  # the share of a load's change by which a value that was typed may miss the line
@@ -92,13 +93,9 @@ def as_written(solved: ThermalCycle, found: Sequence[Stretch]) -> ThermalCycle:
     return replace(solved, times=times, temperatures=temperatures, ends=instants)
 
 
-def curve_of(rows: Rows) -> float | Curve:
-    return Curve(tuple(row[0] for row in rows), tuple(entries(rows))) if isinstance(rows, list) else rows
-
-
 def ramps_of(phase: Phase) -> dict[str, Curve]:
     """The temperatures that a phase gives as rows, by key."""
-    return {key: ramp for key in RAMPS if isinstance(ramp := curve_of(dict(phase)[key]), Curve)}
+    return {key: ramp for key in RAMPS if isinstance(ramp := number_or_curve(dict(phase)[key]), Curve)}
 
 
 def _carries_on(cycle: Cycle, number: int) -> bool:
@@ -154,11 +151,11 @@ def _endless(cycle: Cycle) -> Stretch:
 
 def _rows(phase: Phase, key: str, start: float, end: float) -> list[list[float]]:
     """A temperature between two times, counted from the first, with a row at each of them."""
-    ramp = curve_of(dict(phase)[key])
+    ramp = number_or_curve(dict(phase)[key])
     return (ramp if isinstance(ramp, Curve) else Curve.constant(ramp)).between(start, end).rows.T.tolist()
 
 
-def _shortest(rows: list[list[float]]) -> Rows:
+def _shortest(rows: list[list[float]]) -> Tabulated:
     """Without the rows that lie on a straight line, where a time step would otherwise land."""
     kept = rows[:1]
     for (time, value), (later, then) in pairwise(rows[1:]):

@@ -2,8 +2,8 @@
 
 import math
 
-from tmf.analyses.ranks import Decisive
 from tmf.fracture.integrator import Path
+from tmf.notices import Decisive, Notice
 from tmf.study.material import Material, curve
 from tmf.units import MM
 
@@ -41,7 +41,7 @@ def ending(path: Path, life: str) -> tuple[str, list[str]]:
         answer = f"No life is left: the {first:.3g} mm crack is already at or past {_LIMITS[path.end]}."
     else:
         return f"The crack grows from {first:.3g} to {last:.3g} mm, {_LIMITS[path.end]}, in {life}.", []
-    return answer, [Decisive(answer)]
+    return answer, [Decisive("no-ordinary-life", answer)]
 
 
 def property_at(material: Material, key: str, temperature: float) -> float:
@@ -53,8 +53,11 @@ def property_at(material: Material, key: str, temperature: float) -> float:
 def table_warnings(material: Material, temperature: float, *keys: str) -> list[str]:
     """One warning for each of these tables that does not span the temperature."""
     return [
-        f"material.{key} is tabulated from {rows[0][0]:g} to {rows[-1][0]:g} °C; at {temperature:g} °C "
-        "the nearest value is used."
+        Notice(
+            f"table-of-{key}",
+            f"material.{key} is tabulated from {rows[0][0]:g} to {rows[-1][0]:g} °C; at {temperature:g} °C "
+            "the nearest value is used.",
+        )
         for key in (*keys, "yield_MPa", "toughness_MPa_sqrt_m", "charpy_J")
         if isinstance(rows := getattr(material, key), list) and not rows[0][0] <= temperature <= rows[-1][0]
     ]

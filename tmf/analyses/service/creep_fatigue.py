@@ -5,12 +5,12 @@ from typing import cast
 import numpy as np
 
 from tmf.analyses.outcome import Chart, Headline, Listing, Outcome, Series, Span
-from tmf.analyses.ranks import Decisive
 from tmf.analyses.service.crack_words import ending, millimetres, rounded
 from tmf.analyses.service.hot_crack import TOLERANCE, assumptions, build, path_warnings
 from tmf.analyses.service.sketches import hot_crack_sketch
 from tmf.fracture.creep import HeldCycle
 from tmf.fracture.integrator import grow, trace
+from tmf.notices import Decisive, Notice
 from tmf.store import Store
 from tmf.study.kinds.creep_fatigue import CreepFatigueSpec, HoldCycle
 from tmf.study.study import Study
@@ -55,13 +55,23 @@ def analyse(study: Study, store: Store | None = None) -> Outcome:
         share = float(np.trapezoid(by_creep / (by_creep + by_fatigue), depth) / np.ptp(depth))
         answer += f" Creep in the holds makes {share:.0%} of the growth, and fatigue the rest."
     if life_hours == 0 < path.life:
-        warnings.append("The cycle takes no time, so the life in hours is 0. Give cycle.ramps_s.")
+        warnings.append(
+            Notice("no-cycle-time", "The cycle takes no time, so the life in hours is 0. Give cycle.ramps_s.")
+        )
     if 0 < path.life < 10:
         warnings.append(
-            Decisive("The life is under ten cycles, too few for a mean rate. Run a creep-crack study too.")
+            Decisive(
+                "few-cycles",
+                "The life is under ten cycles, too few for a mean rate. Run a creep-crack study too.",
+            )
         )
     if np.isinf(lives[0]) and path.end != "arrest":
-        warnings.append("Without a hold the crack is below the fatigue threshold, and would not grow.")
+        warnings.append(
+            Notice(
+                "below-threshold",
+                "Without a hold the crack is below the fatigue threshold, and would not grow.",
+            )
+        )
     rows = list(zip(holds, lives, hours, strict=True))
     values = {
         "life_cycles": path.life,

@@ -6,11 +6,11 @@ from typing import Any, cast
 import numpy as np
 
 from tmf.analyses.outcome import Chart, Headline, Listing, Outcome, Series
-from tmf.analyses.ranks import Decisive
 from tmf.analyses.service.crack_words import property_at, rounded, table_warnings
 from tmf.analyses.service.sketches import flaws_sketch
 from tmf.arrays import Floats
 from tmf.fracture.flaws import Flaws, intensity, join_neighbours, limiting_scale
+from tmf.notices import Decisive, Notice
 from tmf.readers.tables.indications import Indications, read_indications
 from tmf.store import Store
 from tmf.study.kinds.flaw_acceptance import FlawAcceptanceSpec
@@ -171,17 +171,29 @@ def _warnings(
     warnings: list[str] = []
     if found.axial is None and found.angle is None and len(found.names) > 1:
         warnings.append(
-            Decisive("The table gives no axial_mm or angle_deg, so neighbouring flaws are not checked.")
+            Decisive(
+                "flaws-unplaced",
+                "The table gives no axial_mm or angle_deg, so neighbouring flaws are not checked.",
+            )
         )
     if len(flaws.a) < len(found.names):
-        warnings.append("Some flaws lie close together and are judged as one, named by its members.")
+        warnings.append(
+            Notice(
+                "flaws-joined", "Some flaws lie close together and are judged as one, named by its members."
+            )
+        )
     if any(flaw["verdict"] == "stress above yield" for flaw in values["flaws"]):
         warnings.append(
-            Decisive("The peak stress is above yield, where K does not hold. Such flaws are not accepted.")
+            Decisive(
+                "above-yield",
+                "The peak stress is above yield, where K does not hold. Such flaws are not accepted.",
+            )
         )
     for name, limit in (("threshold_depth_mm", "stress range"), ("critical_depth_mm", "peak stress")):
         if np.isinf(values[name]):
-            warnings.append(f"With no {limit}, no flaw reaches the limit, and {name} has no value.")
+            warnings.append(
+                Notice("no-load", f"With no {limit}, no flaw reaches the limit, and {name} has no value.")
+            )
     if thickness := spec.part.thickness_mm:
         depths = (values["threshold_depth_mm"], values["critical_depth_mm"])
         limiting = max(filter(np.isfinite, depths), default=0.0)
@@ -189,14 +201,16 @@ def _warnings(
         if max(limiting, flaws.depth.max() / MM) > _SHALLOW * thickness:
             warnings.append(
                 Decisive(
+                    "deep-flaw",
                     f"A flaw or a limiting depth is over {_SHALLOW:.0%} of the thickness. The far face is "
-                    "left out, so K is too low there and that margin too high. Use a surface-crack study."
+                    "left out, so K is too low there and that margin too high. Use a surface-crack study.",
                 )
             )
         if np.any(far_ligament < flaws.distance - flaws.a):
             warnings.append(
                 Decisive(
-                    "A flaw is nearer the far face, which is left out. Give its distance from that face."
+                    "far-face",
+                    "A flaw is nearer the far face, which is left out. Give its distance from that face.",
                 )
             )
     return warnings

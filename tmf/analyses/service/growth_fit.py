@@ -9,6 +9,7 @@ from tmf.analyses.outcome import Chart, Listing, Series
 from tmf.arrays import Floats
 from tmf.fracture.bodies import CompactTension, centre_crack
 from tmf.fracture.paris_scatter import ParisFit, fit_paris
+from tmf.notices import Notice
 from tmf.readers.tables.growth_tests import read_growth_tests
 from tmf.study.kinds.surface_crack import GrowthTests
 from tmf.study.study import Study
@@ -59,12 +60,21 @@ def fit_tests(study: Study, tests: GrowthTests, needs_scatter: bool) -> FittedTe
             "fit.table", "scatter needs 3 specimens or more. Add some, or remove [monte_carlo]."
         )
     if needs_scatter and len(curves) < _FEW_SPECIMENS:
-        warnings.append(f"The scatter is fitted to only {len(curves)} specimens, so its tails are uncertain.")
+        warnings.append(
+            Notice(
+                "few-specimens",
+                f"The scatter is fitted to only {len(curves)} specimens, so its tails are uncertain.",
+            )
+        )
     lengths = np.concatenate([length for length, _ in curves.values()])
     if compact:
         warnings += compact.range_warnings(lengths.min(), lengths.max())
     elif lengths.max() > 0.4 * width:
-        warnings.append("The test cracks span over 80% of the width, where the formula for K ends.")
+        warnings.append(
+            Notice(
+                "test-k-range", "The test cracks span over 80% of the width, where the formula for K ends."
+            )
+        )
     scatter = fit.scatter
     values = {
         "specimens": len(curves),

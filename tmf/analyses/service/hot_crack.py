@@ -2,10 +2,10 @@
 
 import math
 
-from tmf.analyses.ranks import Decisive, Standing
 from tmf.analyses.service.crack_words import property_at, table_warnings
 from tmf.fracture.creep import HRR_EXPONENTS, HotCrack
 from tmf.fracture.integrator import Path
+from tmf.notices import Decisive, Notice, Standing
 from tmf.readers.tables.h1 import read_h1
 from tmf.study.kinds.hot_crack import HotCrackSpec
 from tmf.study.toughness import toughness, toughness_assumptions
@@ -27,13 +27,16 @@ def build(spec: HotCrackSpec) -> tuple[HotCrack, list[str]]:
     if creep.temperature_C is not None and abs(creep.temperature_C - temperature) > _SAME_TEMPERATURE:
         warnings.append(
             Decisive(
+                "creep-temperature",
                 f"The creep constants are for {creep.temperature_C:g} °C and are used unchanged at "
-                f"{temperature:g} °C. Creep is very sensitive to temperature: enter constants for this one."
+                f"{temperature:g} °C. Creep is very sensitive to temperature: enter constants for this one.",
             )
         )
     if creep.exponent > HRR_EXPONENTS[-1]:
         warnings.append(
-            Standing(f"The HRR constant is tabulated to n = {HRR_EXPONENTS[-1]}; that value is used.")
+            Standing(
+                "hrr-range", f"The HRR constant is tabulated to n = {HRR_EXPONENTS[-1]}; that value is used."
+            )
         )
     h1 = None
     if model.c_star == "h1" and model.h1_table:
@@ -61,25 +64,35 @@ def path_warnings(spec: HotCrackSpec, crack: HotCrack, path: Path, hours: float)
     first, last = ends / crack.body.width
     if crack.h1 is not None and (first < crack.h1[0, 0] - 1e-6 or last > crack.h1[0, -1] + 1e-6):
         found.append(
-            f"The crack runs from a/W = {first:.3g} to {last:.3g}, and the h1 table from {crack.h1[0, 0]:g} "
-            f"to {crack.h1[0, -1]:g}. Outside the table its nearest value is used."
+            Notice(
+                "h1-range",
+                f"The crack runs from a/W = {first:.3g} to {last:.3g}, and the h1 table from "
+                f"{crack.h1[0, 0]:g} to {crack.h1[0, -1]:g}. Outside the table its nearest value is used.",
+            )
         )
     stress = crack.body.reference_stress(ends)[-1]
     if stress > (strength := property_at(spec.material, "yield_MPa", spec.creep.temperature_C)):
         found.append(
-            f"The reference stress reaches {stress:.0f} MPa, above the yield stress of {strength:.0f} MPa. "
-            "The model leaves out plasticity, so the last part of the life is uncertain."
+            Notice(
+                "above-yield",
+                f"The reference stress reaches {stress:.0f} MPa, above the yield stress of {strength:.0f} "
+                "MPa. The model leaves out plasticity, so the last part of the life is uncertain.",
+            )
         )
     if math.isinf(crack.strength) and stress > _LOW_STRESS:
         found.append(
             Decisive(
+                "collapse-unchecked",
                 f"The reference stress reaches {stress:.0f} MPa, and collapse is not checked. Give "
-                "material.tensile_strength_MPa and material.yield_MPa."
+                "material.tensile_strength_MPa and material.yield_MPa.",
             )
         )
     if _LONGEST_HOURS < hours < math.inf:
         found.append(
-            Decisive("The life is over a million hours, beyond any creep test. Other damage will come first.")
+            Decisive(
+                "endless-creep",
+                "The life is over a million hours, beyond any creep test. Other damage will come first.",
+            )
         )
     return found
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from tmf.analyses.outcome import Chart, Listing, Series
-from tmf.analyses.ranks import Standing
 from tmf.analyses.service.crack_words import rounded
 from tmf.arrays import Floats
 from tmf.fracture.integrator import grow
 from tmf.fracture.laws import GrowthLaw, Paris
 from tmf.fracture.paris_scatter import LEAST_EXPONENT, ParisScatter, sample_laws, some_of
 from tmf.fracture.plate_crack import PlateCrack
+from tmf.notices import Notice, Standing
 from tmf.study.kinds.surface_crack import MonteCarlo
 
 _PERCENTS = (5, 50, 95)
@@ -102,19 +102,30 @@ def sample_lives(
     for level in [own, *psn]:
         where = f"At a stress range of {level['stress_range_MPa']:g} MPa"
         if share := level["ends"].get("arrest"):
-            warnings.append(f"{where}, {share:.1%} of the cracks are below the threshold and never fail.")
+            warnings.append(
+                Notice(
+                    "some-arrest",
+                    f"{where}, {share:.1%} of the cracks are below the threshold and never fail.",
+                )
+            )
         if level["life_p50_cycles"] == 0:
-            warnings.append(f"{where}, the crack is already past its limit.")
+            warnings.append(Notice("past-limit", f"{where}, the crack is already past its limit."))
     if through := [level["stress_range_MPa"] for level in psn if "breakthrough" in level["ends"]]:
         warnings.append(
             Standing(
+                "psn-breakthrough",
                 f"Up to {max(through):g} MPa the P-S-N curves end at breakthrough. K is extrapolated over "
-                "the last fifth of the thickness."
+                "the last fifth of the thickness.",
             )
         )
     slopes = [slope for slope in (laws.exponent, laws.lower_exponent) if isinstance(slope, np.ndarray)]
     if floored := int(np.sum(np.array(slopes) == LEAST_EXPONENT)):
-        warnings.append(f"{floored} sampled exponents fell below {LEAST_EXPONENT:g} and were raised to it.")
+        warnings.append(
+            Notice(
+                "exponents-floored",
+                f"{floored} sampled exponents fell below {LEAST_EXPONENT:g} and were raised to it.",
+            )
+        )
     assumption = (
         f"Over {samples:,} samples, {_METHODS[sampling.method]}. Load, crack size, threshold and "
         "toughness do not scatter. The size history shown is that of the mean constants."

@@ -6,7 +6,6 @@ from typing import Any, cast
 import numpy as np
 
 from tmf.analyses.outcome import Chart, Headline, Listing, Outcome, Series
-from tmf.analyses.ranks import Decisive
 from tmf.analyses.service.crack_words import ending, millimetres, property_at, rounded, table_warnings
 from tmf.analyses.service.growth_fit import FittedTests, fit_tests
 from tmf.analyses.service.life_scatter import sample_lives
@@ -14,6 +13,7 @@ from tmf.analyses.service.sketches import plate_sketch
 from tmf.fracture.integrator import Path, trace
 from tmf.fracture.laws import ASME_HOTTEST, AsmeAustenitic, GrowthLaw, Paris, Walker
 from tmf.fracture.plate_crack import PlateCrack
+from tmf.notices import Decisive, Notice
 from tmf.store import Store
 from tmf.study.growth_constants import ParisConstants
 from tmf.study.kinds.surface_crack import MAX_LIVES, SurfaceCrackSpec
@@ -108,31 +108,46 @@ def _warnings(spec: SurfaceCrackSpec, plate: PlateCrack, path: Path, fitted: Fit
     if (net := plate.net_stress(path.size).max()) > strength:
         found.append(
             Decisive(
+                "above-yield",
                 f"The net section reaches {net:.0f} MPa, above the yield stress of {strength:.0f} MPa. "
-                "K understates the driving force there, and collapse may come first."
+                "K understates the driving force there, and collapse may come first.",
             )
         )
     elif yielding := [s for s in levels if plate.at_stress_range(s).net_stress(path.size)[0] > strength]:
-        found.append(f"From {min(yielding):g} MPa the P-S-N curves are beyond yield, where K does not hold.")
+        found.append(
+            Notice(
+                "psn-yield",
+                f"From {min(yielding):g} MPa the P-S-N curves are beyond yield, where K does not hold.",
+            )
+        )
     if len(plate.cycles) > 1 and 0 < path.life < _FEW_PASSES * plate.cycles.sum():
         found.append(
             Decisive(
+                "few-passes",
                 f"The life is only {path.life / plate.cycles.sum():.2g} passes through the blocks. Their "
-                "rates are averaged, so it may be wrong by up to one pass."
+                "rates are averaged, so it may be wrong by up to one pass.",
             )
         )
     if spec.crack.growth_law == "asme-xi" and temperature > ASME_HOTTEST:
-        found.append(Decisive(f"The ASME growth law holds only to {ASME_HOTTEST:g} °C."))
+        found.append(Decisive("asme-temperature", f"The ASME growth law holds only to {ASME_HOTTEST:g} °C."))
     low, high = plate.intensities(path.size)
     if spec.crack.growth_law == "paris" and (low < -0.1 * np.abs(high)).any():
-        found.append('The compressive part of the cycle counts in full. growth_law = "walker" discounts it.')
+        found.append(
+            Notice(
+                "compression-counted",
+                'The compressive part of the cycle counts in full. growth_law = "walker" discounts it.',
+            )
+        )
     if fitted:
         k_range, tested = high - low, fitted.fit.k_range
         found += fitted.warnings
         if k_range.min() < 0.9 * tested.min() or k_range.max() > 1.1 * tested.max():
             found.append(
-                f"ΔK runs from {k_range.min():.3g} to {k_range.max():.3g} MPa√m, but the tests only from "
-                f"{tested.min():.3g} to {tested.max():.3g}. The fitted law is extrapolated."
+                Notice(
+                    "fit-extrapolated",
+                    f"ΔK runs from {k_range.min():.3g} to {k_range.max():.3g} MPa√m, but the tests only from "
+                    f"{tested.min():.3g} to {tested.max():.3g}. The fitted law is extrapolated.",
+                )
             )
     return found
 

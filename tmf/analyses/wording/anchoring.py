@@ -2,27 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict
-from typing import Any
 
 from tmf.analyses.measured.anchor import Measured
 from tmf.analyses.outcome import Listing, Series
 from tmf.analyses.solution import Solution
 from tmf.inference.prior import NINETY, Belief
-
-
-def values(solution: Solution) -> dict[str, Any]:
-    if not (factors := solution.factors):
-        return {}
-    return {
-        "unanchored": solution.lives(anchored=False),
-        "anchor": {
-            "initiation_factor": factors.initiation,
-            "growth_factor": factors.growth,
-            "by_construction": factors.by_construction,
-            "residuals": [asdict(each) for each in factors.residuals],
-        },
-    }
+from tmf.notices import Notice
 
 
 def basis(solution: Solution) -> str:
@@ -31,13 +16,13 @@ def basis(solution: Solution) -> str:
         return "unanchored"
     plain = f"{solution.lives(anchored=False)['hours']:,.0f} h unanchored"
     if any(each.fit.basis == "misfit" for each in solution.factors.specimens):
-        return f"anchored on cracks that the model fits poorly; {plain}"
+        return f"calibrated to measured cracks that the model fits poorly; {plain}"
     if not solution.factors.by_construction:
-        return f"anchored; {plain}"
+        return f"anchored to measured cracks; {plain}"
     found = [each.depth_mm for each in solution.factors.residuals if each.depth_mm]
     if min(found) <= solution.spec.crack.target_depth_mm <= max(found):
-        return f"anchored on this very case, so by construction; {plain}"
-    return f"anchored on this very case, but at other depths; {plain}"
+        return f"calibrated to cracks measured at this schedule, so it matches them exactly; {plain}"
+    return f"calibrated to cracks of other depths at this schedule; {plain}"
 
 
 def assumption(solution: Solution) -> str:
@@ -61,7 +46,10 @@ def assumption(solution: Solution) -> str:
 def warnings(solution: Solution) -> Iterator[str]:
     yield from solution.factors.warnings if solution.factors else ()
     if solution.spec.inspections or solution.spec.forecast.table:
-        yield "These are the lives of a new specimen. For the one that is inspected, use `tmf forecast`."
+        yield Notice(
+            "inspected",
+            "These are the lives of a new specimen. For the one that is inspected, use `tmf forecast`.",
+        )
 
 
 def listings(solution: Solution) -> list[Listing]:

@@ -2,18 +2,25 @@
 
 from collections.abc import Iterator
 
+from tmf.analyses.checks import beyond_the_model, overload
 from tmf.analyses.labels import name_and_unit
-from tmf.analyses.limits import TOO_HOT
 from tmf.analyses.outcome import cell_text
-from tmf.analyses.ranks import Decisive, Standing
 from tmf.analyses.solution import Solution
-from tmf.analyses.wording import anchoring, cycle, growth, initiation
+from tmf.analyses.wording import anchoring, cycle, growth, initiation, mesh
 from tmf.fem.stress_cycle import SETTLED_WITHIN
-from tmf.study.tabulated import Tabulated, curve
+from tmf.notices import Decisive, Notice, Standing
+from tmf.study.tabulated import curve
 
 _TABLE_GRACE = 10.0  # °C by which a table may be passed unremarked
 _FAST_CREEP = 250.0  # K past its onset; assumed
 _CREEP_FROM = 540.0  # °C, assumed for a steel that gives no creep_from_C
+_VOID = {
+    "too-hot": "The wall reaches {:.0f} °C, where steel creeps fast or melts.",
+    "steady-load": "The steady load alone gives {:.0f} MPa, above the cold yield stress of {:.0f} MPa. Check "
+    "[load] and its units.",
+    "burst": "The loads alone give {:.0f} MPa, above the tensile strength of {:.0f} MPa at {:.0f} °C, so "
+    "the wall would burst or tear. Lower the load or the temperature.",
+}
 _TABLES = (
     "conductivity_W_mK",
     "specific_heat_J_kgK",
@@ -37,57 +44,39 @@ def assumptions_of(solution: Solution) -> list[str]:
 
 
 def warnings_on(solution: Solution) -> list[str]:
-    steps = (initiation.warnings, growth.warnings, anchoring.warnings, cycle.warnings)
-    void: list[str] = [Decisive(f"{reason} The lives mean nothing.") for reason in beyond_the_model(solution)]
-    return void + [text for find in (*steps, _hot_wall, _response, _tables) for text in find(solution)]
+    found: list[str] = [
+        Decisive(kind, f"{text} The lives mean nothing.") for kind, text in void_reasons(solution).items()
+    ]
+    steps = [initiation.warnings, growth.warnings, anchoring.warnings, cycle.warnings, _response, _tables]
+    if not found:
+        steps = [mesh.warnings, *steps[:4], _hot_wall, *steps[4:]]
+    return found + [text for find in steps for text in find(solution)]
 
 
-def beyond_the_model(solution: Solution) -> Iterator[str]:
-    """The reasons why this case's lives mean nothing. Such a case is never feasible."""
-    spec, steady = solution.spec, solution.stress["steady_stress"]
-    if (hottest := solution.heat["temperatures"].max()) > TOO_HOT:
-        yield f"The wall reaches {hottest:.0f} °C, where steel creeps fast or melts."
-    if steady > (strength := spec.material.mechanical().yield_stress(spec.ambient.temperature_C)):
-        yield (
-            f"The steady load alone gives {steady:.0f} MPa, above the cold yield stress of {strength:.0f} "
-            "MPa. Check [load] and its units."
-        )
-    elif found := _overload(solution, spec.material.tensile_strength_MPa, "tensile strength"):
-        yield f"{found}, so the wall would burst or tear. Lower the load or the temperature."
-
-
-def _overload(solution: Solution, table: Tabulated | None, name: str) -> str | None:
-    """Sets the loads that yielding does not relieve against a strength where the wall is hottest."""
-    if table is None:
-        return None
-    stress, hottest = solution.stress["primary_stress"], solution.heat["temperatures"].max(axis=1)
-    strength = curve(table)(hottest)
-    worst = (stress / strength).argmax()
-    if stress[worst] <= strength[worst]:
-        return None
-    return (
-        f"The loads alone give {stress[worst]:.0f} MPa, above the {name} of {strength[worst]:.0f} MPa at "
-        f"{hottest[worst]:.0f} °C"
-    )
+def void_reasons(solution: Solution) -> dict[str, str]:
+    return {kind: _VOID[kind].format(*figures) for kind, figures in beyond_the_model(solution).items()}
 
 
 def _hot_wall(solution: Solution) -> Iterator[str]:
     material = solution.spec.material
-    if any(beyond_the_model(solution)):
-        return
-    if found := _overload(solution, material.yield_MPa, "yield stress"):
-        yield Decisive(f"{found}. The wall may bulge or stretch before it cracks.")
+    if found := overload(solution, material.yield_MPa):
+        yield Decisive(
+            "above-yield",
+            f"The loads alone give {found.stress:.0f} MPa, above the yield stress of {found.strength:.0f} "
+            f"MPa at {found.temperature:.0f} °C. The wall may bulge or stretch before it cracks.",
+        )
     onset = _CREEP_FROM if material.creep_from_C is None else material.creep_from_C
     if (hottest := solution.heat["temperatures"].max()) > onset:
-        site = solution.spot["path_temperature"][:, 0].max()
+        site = solution.site_temperatures.max()
         where = (
             f"The crack's site reaches {site:.0f} °C, so its real life may be much shorter"
             if site > onset
             else f"The crack's site reaches only {site:.0f} °C, but the hot part may distort or crack first"
         )
         yield (Decisive if site > onset or hottest > onset + _FAST_CREEP else Standing)(
+            "creep",
             f"The wall reaches {hottest:.0f} °C, and creep, which is left out, matters from "
-            f"{onset:g} °C. {where}."
+            f"{onset:g} °C. {where}.",
         )
 
 
@@ -95,8 +84,9 @@ def _response(solution: Solution) -> Iterator[str]:
     stress = solution.stress
     if stress["regime"] == "ratcheting":
         yield Decisive(
+            "ratcheting",
             f"After {stress['cycles']} cycles the wall still ratchets by {100 * stress['drift']:.2g} % of "
-            "strain a cycle. It may distort before it cracks, and the lives leave that damage out."
+            "strain a cycle. It may distort before it cracks, and the lives leave that damage out.",
         )
     if not stress["settled"]:
         cure = "Raise solver.stress_cycles" + (
@@ -108,18 +98,24 @@ def _response(solution: Solution) -> Iterator[str]:
             if change >= SETTLED_WITHIN
             else "wall still drifts"
         )
-        yield f"After {stress['cycles']} stress cycles the {what}, so the regime is provisional. {cure}"
-    strength = solution.spec.material.mechanical().yield_stress(solution.spec.ambient.temperature_C)
-    if stress["fixed_stress"] > strength:
+        yield Notice(
+            "unsettled",
+            f"After {stress['cycles']} stress cycles the {what}, so the regime is provisional. {cure}",
+        )
+    if stress["fixed_stress"] > (strength := solution.cold_yield):
         low, high = stress["axial_force"].min(), stress["axial_force"].max()
         yield Decisive(
+            "load-not-applied",
             f"The load is never applied as given. It would cause {stress['fixed_stress']:.0f} MPa, above the "
             f"cold yield stress of {strength:.0f} MPa, so it only sets where the ends are fixed, and the "
             f"axial force runs from {cell_text(low)} to {cell_text(high)} kN. Check the load's unit, or give "
-            "end_strain_percent in place of axial_kN."
+            "end_strain_percent in place of axial_kN.",
         )
     if (largest := stress["plastic_strain"].max()) > 0.05:
-        yield Decisive(f"Plastic strain reaches {largest:.0%}, beyond what small-strain theory describes.")
+        yield Decisive(
+            "large-strain",
+            f"Plastic strain reaches {largest:.0%}, beyond what small-strain theory describes.",
+        )
 
 
 def _tables(solution: Solution) -> Iterator[str]:
@@ -134,12 +130,15 @@ def _tables(solution: Solution) -> Iterator[str]:
     }
     low, high = float(temperatures.min()), float(temperatures.max())
     left = [
-        f"{name_and_unit(key)[0]} ({span[0]:g} to {span[-1]:g} °C)"
+        f"{name_and_unit(key)[0]} is given only from {span[0]:g} to {span[-1]:g} °C"
         for key, span in spans.items()
         if low < span[0] - _TABLE_GRACE or high > span[-1] + _TABLE_GRACE
     ]
     if left:
         yield (
-            f"The wall spans {low:.0f} to {high:.0f} °C and leaves the tables of {', '.join(left)}; end "
-            f"values are used."
+            Notice(
+                "property-tables",
+                f"The wall runs from {low:.0f} to {high:.0f} °C, but {', and '.join(left)}. A property is "
+                "taken as constant outside its table.",
+            )
         )

@@ -1,21 +1,17 @@
 """What a result says of the crack's site and the life to a first crack."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
+from tmf.analyses.checks import RIVAL, furthest_rival
 from tmf.analyses.mechanics.heat import under_water
-from tmf.analyses.ranks import Decisive
 from tmf.analyses.solution import Solution
 from tmf.analyses.wording import life_curve, life_fit
-from tmf.analyses.wording.life_fit import charts, fit_values, listings
 from tmf.fatigue.curves import NUREG_HOTTEST, WATER_FACTOR_HOTTEST
+from tmf.notices import Decisive, Notice
 from tmf.units import MM
 
-__all__ = ["assumptions", "charts", "fit_values", "listings", "values", "warnings"]
-
-_RIVAL = 1.2  # a life within this factor of the shortest could as well be the first
 _DEEPEST_START = 0.5  # mm; a deeper initial crack is more likely a notch than the end of initiation
 _LIFE_MODELS = {
     "morrow": "Coffin-Manson on the von Mises strain amplitude, with Morrow's mean stress",
@@ -25,22 +21,6 @@ _LIFE_MODELS = {
     "brown-miller": "Brown-Miller on the plane of the largest shear",
     "nureg-6909": "the NUREG/CR-6909 mean curve, whose failure is a crack of about 3 mm",
 }
-
-
-def values(solution: Solution) -> dict[str, Any]:
-    pipe, point = solution.spec.pipe, solution.spot["point"] / MM
-    across, up, along = np.roll(point, 2 - solution.body.axis)
-    # Between nodes, the cells' faces lie a little off the round surface.
-    is_outside = pipe and np.hypot(across, up) > pipe.bore_radius_mm + pipe.wall_mm / 2
-    return {
-        "depth_mm": pipe.wall_mm if pipe and is_outside else 0.0,
-        "angle_deg": np.degrees(np.arctan2(across, -up)),
-        "axial_mm": along,
-        **dict(zip(("x_mm", "y_mm", "z_mm"), point, strict=True)),
-        "strain_amplitude": solution.spot["site_amplitude"],
-        "peak_C": solution.spot["path_temperature"][:, 0].max(),
-        "plane_normal": solution.spot["plane"].round(4) + 0.0,
-    }
 
 
 def assumptions(solution: Solution) -> list[str]:
@@ -72,57 +52,62 @@ def _on_the_life(solution: Solution) -> Iterator[str]:
     if np.isinf(cycles):
         where = f" at {crack.at}: its" if crack.at else ": the largest"
         amplitude = solution.spot["site_amplitude"]
-        yield f"No crack starts{where} strain amplitude, {100 * amplitude:.3f} %, does no fatigue damage."
+        yield Notice(
+            "no-crack",
+            f"No crack starts{where} strain amplitude, {100 * amplitude:.3f} %, does no fatigue damage.",
+        )
     if crack.initial_depth_mm > _DEEPEST_START:
         wait = "never to form" if np.isinf(cycles) else f"to need {cycles:,.0f} unanchored cycles to form"
         yield Decisive(
+            "deep-start",
             f"The {crack.initial_depth_mm:g} mm crack is taken {wait}. "
-            "If it is a starter notch or a known flaw, set crack.existing = true."
+            "If it is a starter notch or a known flaw, set crack.existing = true.",
         )
     if cycles < 100:
-        yield Decisive("The initiation life is under 100 cycles, outside the range of strain-life curves.")
-    if chosen.model == "nureg-6909" and np.isfinite(cycles):
-        peak = solution.spot["path_temperature"][:, 0].max()
-        wet = (
-            chosen.water_factor
-            and under_water(solution.study, solution.heat, np.array([solution.node])).any()
+        yield Decisive(
+            "few-cycles", "The initiation life is under 100 cycles, outside the range of strain-life curves."
         )
+    if chosen.model == "nureg-6909" and np.isfinite(cycles):
+        peak = solution.site_temperatures.max()
+        wet = chosen.water_factor and under_water(solution.study, solution.heat)[:, solution.node].any()
         if peak > (WATER_FACTOR_HOTTEST if wet else NUREG_HOTTEST):
             yield (
-                f"The hot spot reaches {peak:.0f} °C. NUREG/CR-6909's air curve holds to "
-                f"{NUREG_HOTTEST:.0f} °C and its water factor to {WATER_FACTOR_HOTTEST:.0f} °C."
+                Notice(
+                    "nureg-temperature",
+                    f"The hot spot reaches {peak:.0f} °C. NUREG/CR-6909's air curve holds to "
+                    f"{NUREG_HOTTEST:.0f} °C and its water factor to {WATER_FACTOR_HOTTEST:.0f} °C.",
+                )
             )
 
 
 def _on_the_site(solution: Solution) -> Iterator[str]:
     spec, body, node = solution.spec, solution.body, solution.node
     if any(phase.is_wet for phase in spec.cycle.phases) and node not in body.wetted and not spec.crack.at:
-        yield "The crack starts away from the quenched surface: see the hot spot's place."
+        yield Notice("dry-site", "The crack starts away from the quenched surface: see the hot spot's place.")
     if not spec.mesh:
         return
     if body.is_restrained(node) or node in body.end:
         yield Decisive(
+            "on-support",
             "The hot spot is on a support, where the strain depends on the mesh. Move the support "
-            "further away."
+            "further away.",
         )
 
 
 def _rivals(solution: Solution) -> Iterator[str]:
-    lives, points = solution.spot["cycles"], solution.body.mesh.points
     if solution.spec.crack.at:
-        if (first := np.nanmin(lives)) * _RIVAL < solution.initiation:
+        if (first := np.nanmin(solution.spot["cycles"])) * RIVAL < solution.initiation:
             yield Decisive(
+                "earlier-site",
                 f"A crack starts sooner elsewhere than at {solution.spec.crack.at}, after {first:,.0f} "
-                "unanchored cycles: see the life field."
+                "unanchored cycles: see the life field.",
             )
         return
-    apart = points - points[solution.node]
-    # Where nothing varies along or round a pipe, sites that differ only in that way are the same site.
-    apart *= [not solution.body.is_even_round] * 2 + [not solution.body.is_even_along]
-    distances = np.linalg.norm(apart, axis=1)
-    furthest = distances[lives < _RIVAL * solution.initiation].max(initial=0)
-    if furthest > 3 * solution.spot["path"][-1]:
+    if (furthest := furthest_rival(solution)) > 3 * solution.wall:
         yield (
-            f"A crack may start almost as soon {furthest / MM:.0f} mm from the hot spot. Only the first is "
-            "grown, and the other may grow faster: see the life field."
+            Notice(
+                "rival-site",
+                f"A crack may start almost as soon {furthest / MM:.0f} mm from the hot spot. Only the first "
+                "is grown, and the other may grow faster: see the life field.",
+            )
         )

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
+from tmf.analyses.checks import harsher_temperature
 from tmf.analyses.life.curve import fitted_tests, life_curve
 from tmf.analyses.solution import Solution
+from tmf.notices import Notice
 
 _GRACE = 10.0  # °C by which a table may be passed unremarked
-_NOTABLY = 1.2  # a factor on life
 
 
 def assumptions(solution: Solution) -> Iterator[str]:
@@ -29,10 +28,13 @@ def warnings(solution: Solution) -> Iterator[str]:
     factor = solution.spec.initiation.surface_factor
     if factor < 1 and "initiation.surface_factor" not in solution.study.draws:
         yield (
-            f"initiation.surface_factor divides life, so {factor:g} makes it longer than a polished bar's. "
-            "A rough surface takes a factor above 1."
+            Notice(
+                "surface-factor",
+                f"initiation.surface_factor divides life, so {factor:g} makes it longer than a polished "
+                "bar's. A rough surface takes a factor above 1.",
+            )
         )
-    if not (table := life_curve(solution.study)):
+    if not life_curve(solution.study):
         return
     peak = _peak(solution)
     hottest = solution.heat["temperatures"][1:, solution.body.surface].max()
@@ -42,20 +44,25 @@ def warnings(solution: Solution) -> Iterator[str]:
         if peak < low - _GRACE or hottest > high + _GRACE
     ]:
         yield (
-            f"The crack's site peaks at {peak:.0f} °C and the hottest surface at {hottest:.0f} °C, "
-            f"which leaves the strain-life tables of {', '.join(left)}; end values are used."
+            Notice(
+                "strain-life-tables",
+                f"The crack's site peaks at {peak:.0f} °C and the hottest surface at {hottest:.0f} °C, but "
+                f"the strain-life constants are given only for {', '.join(left)}. They are taken as "
+                "constant outside their tables.",
+            )
         )
-    passed = solution.spot["path_temperature"][:, 0]
-    lives = table.at(passed).morrow(np.full(len(passed), solution.spot["site_amplitude"]))
-    if _NOTABLY * lives.min() < lives[passed.argmax()]:
+    if (harsher := harsher_temperature(solution)) is not None:
         yield (
-            f"The strain-life curve is read at the peak, {peak:.0f} °C, but gives a shorter life at "
-            f"{passed[lives.argmin()]:.0f} °C, which the cycle passes too. The life may be too long."
+            Notice(
+                "harsher-temperature",
+                f"The strain-life curve is read at the peak, {peak:.0f} °C, but gives a shorter life at "
+                f"{harsher:.0f} °C, which the cycle passes too. The life may be too long.",
+            )
         )
 
 
 def _peak(solution: Solution) -> float:
-    return float(solution.spot["path_temperature"][:, 0].max())
+    return float(solution.site_temperatures.max())
 
 
 def _tabulated(solution: Solution) -> dict[str, tuple[float, float]]:

@@ -1,14 +1,15 @@
 """What a result says of a strain-life curve that is fitted to tests."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from tmf.analyses.life.curve import SAME_TEMPERATURE, TESTS, FittedTests, Isotherm, fitted_tests
+from tmf.analyses.life.curve import SAME_TEMPERATURE, TESTS, FittedTests, Isotherm
 from tmf.analyses.outcome import Chart, Listing, Series
 from tmf.analyses.solution import Solution
+from tmf.analyses.values import fitted_curve
 from tmf.arrays import Bools
+from tmf.notices import Notice, as_notice
 from tmf.study.strain_life import ELASTIC_LINE
 
 _FEW = 6  # failures
@@ -27,23 +28,15 @@ _COLUMNS = {
 }
 
 
-def fit_values(solution: Solution) -> dict[str, Any]:
-    """The top-level result field `strain_life_fit`, for a study with tests."""
-    if not (tests := _tests(solution)):
-        return {}
-    curves = [_fields(each) for each in tests.isotherms]
-    return {"strain_life_fit": {"life_factor_log_sd": tests.log_sd, "curves": curves}}
-
-
 def listings(solution: Solution) -> list[Listing]:
-    if not (tests := _tests(solution)):
+    if not (tests := solution.tests):
         return []
-    rows = [[fields[key] for key in _COLUMNS] for fields in map(_fields, tests.isotherms)]
+    rows = [[fields[key] for key in _COLUMNS] for fields in map(fitted_curve, tests.isotherms)]
     return [Listing("Strain-life fit", list(_COLUMNS.values()), rows)]
 
 
 def charts(solution: Solution) -> list[Chart]:
-    if not (tests := _tests(solution)):
+    if not (tests := solution.tests):
         return []
     series = []
     for each in tests.isotherms:
@@ -63,7 +56,7 @@ def charts(solution: Solution) -> list[Chart]:
 
 
 def assumptions(solution: Solution) -> Iterator[str]:
-    if not (tests := _tests(solution)):
+    if not (tests := solution.tests):
         return
     sources = " or ".join(dict.fromkeys(_ELASTIC_LINES[each.fit.elastic_line] for each in tests.isotherms))
     yield (
@@ -78,42 +71,21 @@ def assumptions(solution: Solution) -> Iterator[str]:
 
 
 def warnings(solution: Solution) -> Iterator[str]:
-    constants = solution.spec.material.strain_life
-    if constants and constants.tests and solution.spec.initiation.model == "nureg-6909":
-        yield f"nureg-6909 has a curve of its own, so {constants.tests.file.name} is not used."
-    if not (tests := _tests(solution)):
+    if not (tests := solution.tests):
         return
     yield from tests.notes
     for each in tests.isotherms:
-        yield from (f"{tests.path.name}, {each.temperature:g} °C: {text}" for text in _doubts(each))
+        for text in _doubts(each):
+            yield Notice(as_notice(text).kind, f"{tests.path.name}, {each.temperature:g} °C: {text}")
     yield from _beyond(tests, solution)
     changed = {*solution.study.overrides, *solution.study.draws}
     # Where only its level is fitted, the elastic line keeps the given exponent.
     for key, most in zip(ELASTIC_LINE, (2, 3), strict=True):
         is_used = any(t.fit.elastic_line != "stresses" and t.fit.constants <= most for t in tests.isotherms)
         if not is_used and (name := f"material.strain_life.{key}") in changed:
-            yield f"{name} is changed, but the tests give the elastic line in its place."
-
-
-def _tests(solution: Solution) -> FittedTests | None:
-    return None if solution.spec.crack.existing else fitted_tests(solution.study)
-
-
-def _fields(each: Isotherm) -> dict[str, Any]:
-    curve = each.fit.curve
-    return {
-        "temperature_C": each.temperature,
-        "failures": each.failures,
-        "run_outs": len(each.lines) - each.failures,
-        "strength_coefficient_MPa": float(curve.strength),
-        "strength_exponent": float(curve.b),
-        "ductility_coefficient": float(curve.ductility),
-        "ductility_exponent": float(curve.c),
-        "elastic_line": each.fit.elastic_line,
-        "log_sd": each.fit.log_sd,
-        "strain_amplitudes": each.tested,
-        "out_of_line": each.lines[each.fit.out_of_line].tolist(),
-    }
+            yield Notice(
+                "elastic-line-fitted", f"{name} is changed, but the tests give the elastic line in its place."
+            )
 
 
 def _doubts(each: Isotherm) -> Iterator[str]:
@@ -122,41 +94,64 @@ def _doubts(each: Isotherm) -> Iterator[str]:
 
     bars, fit = each.bars, each.fit
     if each.failures < _FEW:
-        yield f"only {each.failures} bars failed, so the curve and its scatter are rough. Add tests."
+        yield Notice(
+            "few-bars",
+            f"only {each.failures} bars failed, so the curve and its scatter are rough. Add tests.",
+        )
     if fit.out_of_line.any():
         yield (
-            f"the fit includes {lines(fit.out_of_line)}, far out of line with the other tests. Correct any "
-            f"slip, and name invalid tests in {TESTS}.leave_out_lines."
+            Notice(
+                "outlying-bars",
+                f"the fit includes {lines(fit.out_of_line)}, far out of line with the other tests. Correct "
+                f"any slip, and name invalid tests in {TESTS}.leave_out_lines.",
+            )
         )
     elif fit.log_sd > _WIDE:
-        yield f"ln life scatters by {fit.log_sd:.2f}, which is wide for one heat of steel. See the chart."
+        yield Notice(
+            "wide-scatter",
+            f"ln life scatters by {fit.log_sd:.2f}, which is wide for one heat of steel. See the chart.",
+        )
     if fit.at_bound:
-        yield "the tests do not have the shape of a strain-life curve, so the constants are unlike a metal's."
+        yield Notice(
+            "odd-curve",
+            "the tests do not have the shape of a strain-life curve, so the constants are unlike a metal's.",
+        )
     if not bars.failed.all():
-        yield f"the run-outs ({lines(~bars.failed)}) count as lives of at least their cycles."
+        yield Notice(
+            "run-outs", f"the run-outs ({lines(~bars.failed)}) count as lives of at least their cycles."
+        )
     if (
         stopped := bars.failed & (bars.cycles == bars.cycles.max()) & np.isin(bars.cycles, _USUAL_STOPS)
     ).any():
         yield (
-            f"{bars.cycles.max():,.0f} cycles ({lines(stopped)}) looks like a run-out, but counts as a "
-            f"failure. If it is one, set {TESTS}.run_out_cycles."
+            Notice(
+                "likely-run-out",
+                f"{bars.cycles.max():,.0f} cycles ({lines(stopped)}) looks like a run-out, but counts as a "
+                f"failure. If it is one, set {TESTS}.run_out_cycles.",
+            )
         )
 
 
 def _beyond(tests: FittedTests, solution: Solution) -> Iterator[str]:
-    peak, amplitude = solution.spot["path_temperature"][:, 0].max(), solution.spot["site_amplitude"]
+    peak, amplitude = solution.site_temperatures.max(), solution.spot["site_amplitude"]
     temperatures = [each.temperature for each in tests.isotherms]
     nearest = float(np.clip(peak, temperatures[0], temperatures[-1]))
     if abs(peak - nearest) > SAME_TEMPERATURE:
         yield (
-            f"The crack's site peaks at {peak:.0f} °C, and the nearest strain-life tests are at "
-            f"{nearest:g} °C; their curve is used."
+            Notice(
+                "test-temperature",
+                f"The crack's site peaks at {peak:.0f} °C, and the nearest strain-life tests are at "
+                f"{nearest:g} °C; their curve is used.",
+            )
         )
     for each, weights in zip(tests.isotherms, np.eye(len(temperatures)), strict=True):
         low, high = each.tested
         if np.interp(peak, temperatures, weights) > 0 and not low <= amplitude <= high:
             yield (
-                f"The strain amplitude, {100 * amplitude:.3g} %, is outside the {100 * low:.3g} to "
-                f"{100 * high:.3g} % at which bars failed at {each.temperature:g} °C, so the life is "
-                "extrapolated."
+                Notice(
+                    "test-amplitude",
+                    f"The strain amplitude, {100 * amplitude:.3g} %, is outside the {100 * low:.3g} to "
+                    f"{100 * high:.3g} % at which bars failed at {each.temperature:g} °C, so the life is "
+                    "extrapolated.",
+                )
             )

@@ -1,30 +1,15 @@
 """What a result says of its mesh's error, and how to cure a mesh that is too coarse."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from tmf.analyses.ranks import Decisive
 from tmf.analyses.solution import Solution
 from tmf.fem.columns import GROWTH
+from tmf.notices import Decisive
 from tmf.units import MM
 
 _ROUGH = 10.0  # past this factor on life, the estimate gives only its order
-
-
-def values(solution: Solution) -> dict[str, Any]:
-    check = solution.mesh_check
-    point = solution.body.mesh.points[check["node"]] / MM
-    return {
-        "too_coarse": bool(check["too_coarse"]),
-        "strain_amplitude": float(check["strain"]),
-        "initiation_factor": float(check["life"]),
-        "temperature_range_K": float(check["temperature"]),
-        **dict(zip(("x_mm", "y_mm", "z_mm"), point, strict=True)),
-        "element_depth_mm": check["depth"] / MM,
-        "needed_depth_mm": check["wanted_depth"] / MM if check["too_coarse"] else None,
-    }
 
 
 def warnings(solution: Solution) -> Iterator[str]:
@@ -33,8 +18,9 @@ def warnings(solution: Solution) -> Iterator[str]:
         strain = float(check["strain"])
         amount = f"{abs(strain):.1%}" if abs(strain) < 0.03 else f"{abs(strain):.0%}"
         yield Decisive(
+            "coarse-mesh",
             f"The mesh is too coarse for this cycle. The strain amplitude {_place(solution)} is about "
-            f"{amount} too {'low' if strain < 0 else 'high'}{_life(solution)}. {_cure(solution)}"
+            f"{amount} too {'low' if strain < 0 else 'high'}{_life(solution)}. {_cure(solution)}",
         )
 
 

@@ -84,6 +84,13 @@ def crack_facts(study: Study, crack: Crack | None) -> list[tuple[str, str]]:
     return [("Crack's place", place), ("Its direction", runs), ("Its size", "; ".join(dict.fromkeys(sizes)))]
 
 
+def crack_sentence(study: Study, crack: Crack | None) -> str:
+    """The same place and direction, for the answer."""
+    (_, place), (_, runs), _ = crack_facts(study, crack)
+    at = "" if spec_of(study).pipe else "at "
+    return f"The crack is {at}{place.replace('; ', ', ')}. It is {runs}."
+
+
 def _on_pipe(spec: SpecimenSpec, point: Floats) -> tuple[bool, float, float]:
     """Whether a point is nearer the outside, its degrees from the bottom, and that surface's radius."""
     assert spec.pipe

@@ -11,10 +11,9 @@ from tmf.analyses.measured.thermocouples import measured_series
 from tmf.analyses.outcome import Chart, Listing, Series, Span
 from tmf.analyses.sketch import Sketch
 from tmf.analyses.solution import Solution
-from tmf.analyses.wording import anchoring, cycle, growth, initiation
-from tmf.analyses.wording.caveats import beyond_the_model
-from tmf.analyses.wording.rig_sketch import crack_facts, crack_of, rig_sketch
-from tmf.store import Store
+from tmf.analyses.wording import anchoring, cycle, growth, life_fit
+from tmf.analyses.wording.caveats import void_reasons
+from tmf.analyses.wording.rig_sketch import crack_facts, crack_of, crack_sentence, rig_sketch
 from tmf.units import MM
 
 _ENDS = {
@@ -31,7 +30,7 @@ _PLACES = {
 
 def answer(solution: Solution, values: dict[str, Any]) -> str:
     schedule = cycle.described(solution.study)
-    if reason := next(beyond_the_model(solution), None):
+    if reason := next(iter(void_reasons(solution).values()), None):
         return f"With {schedule}, the lives mean nothing and the case is not feasible. {reason}"
     target, hours = solution.spec.crack.target_depth_mm, values["hours"]
     if np.isinf(hours):
@@ -41,8 +40,9 @@ def answer(solution: Solution, values: dict[str, Any]) -> str:
         crack = _ENDS[str(solution.crack["end"])].format(solution.crack["depth"][-1] / MM)
         basis = anchoring.basis(solution)
         life = f"With {schedule}, {crack} takes {hours:,.0f} h, or {cycles:,.0f} cycles ({basis})."
+        life += f" {crack_sentence(solution.study, crack_of(solution))}"
     if solution.fractures:
-        return f"{life} It is not feasible, since the crack runs before it is {target:g} mm deep."
+        return f"{life} The schedule is not feasible, since the crack runs before it is {target:g} mm deep."
     if not values["limits"]:
         return life
     nearest = min(values["limits"], key=lambda limit: limit["margin_C"])
@@ -54,15 +54,15 @@ def answer(solution: Solution, values: dict[str, Any]) -> str:
     end, kind = bound.split("_")[0], "lower" if "_min_" in bound else "upper"
     what = "the peak" if end == "peak" else "the lowest temperature"
     return (
-        f"{life} It is {state}: {what} {at_place(place)} is {nearest[f'{end}_C']:.0f} °C, "
+        f"{life} The schedule is {state}: {what} {at_place(place)} is {nearest[f'{end}_C']:.0f} °C, "
         f"{abs(nearest['margin_C']):.1f} °C {side} its {kind} limit of {nearest['limit_C']:g} °C."
     )
 
 
-def sketch(solution: Solution, store: Store) -> Sketch:
+def sketch(solution: Solution) -> Sketch:
     study, crack = solution.study, crack_of(solution)
     drawn = rig_sketch(study, crack)
-    return replace(drawn, facts=[*drawn.facts, *cycle.settings(study, store), *crack_facts(study, crack)])
+    return replace(drawn, facts=[*drawn.facts, *cycle.settings(solution), *crack_facts(study, crack)])
 
 
 def listings(solution: Solution, values: dict[str, Any]) -> list[Listing]:
@@ -100,7 +100,7 @@ def listings(solution: Solution, values: dict[str, Any]) -> list[Listing]:
             ["Probe", "Peak (°C)", "Low (°C)", "Axial strain range (%)", "Axial stress range (MPa)"],
             probes,
         ),
-        *initiation.listings(solution),
+        *life_fit.listings(solution),
     ]
     return [table for table in tables if table.rows]
 
@@ -123,7 +123,7 @@ def charts(solution: Solution) -> list[Chart]:
         _loop_chart(solution),
         Chart("Through the wall at the hot spot", "Depth (mm)", "Stress across the crack (MPa)", profiles),
         *growth.charts(solution),
-        *initiation.charts(solution),
+        *life_fit.charts(solution),
     ]
 
 

@@ -63,7 +63,7 @@ def read_log(path: Path, options: LogOptions, probes: Sequence[str]) -> Log:
     columns = options.columns or _probe_columns(table, time_column, probes)
     times, order, notes = row_times(table, time_column, options.time_unit, options.date_order)
     if not options.columns and (absent := [probe for probe in probes if probe not in columns]):
-        notes.append(f"has no column for {', '.join(absent)}.")
+        notes.append(f"the log has no column for {', '.join(absent)}.")
     temperatures = {}
     for probe, name in columns.items():
         column = table.heading(name)
@@ -159,7 +159,7 @@ def _temperatures(
 def _unit(table: Table, column: str, given: str | None, notes: list[str]) -> tuple[str, float]:
     """The unit of a probe's readings, and their scale."""
     mark = table.unit(column) or table.cell_unit(column)
-    scale = read_heading(*table.marked(column)).scale
+    scale = table.parsed(column).scale
     if mark and DIMENSION.get(mark) == "temperature":
         if given not in (None, mark):
             raise table.column_fault(

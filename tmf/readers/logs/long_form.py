@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from tmf.readers import understood
 from tmf.readers.tables.cells import Cell, is_number
-from tmf.readers.tables.headings import matching, read_heading
+from tmf.readers.tables.headings import matching
 from tmf.readers.tables.quantities import Quantity, meaning, phrases
 from tmf.readers.tables.table import Table
 
@@ -94,5 +94,5 @@ def _mark(table: Table, reading: int, units: list[int], rows: Collection[int]) -
         raise table.column_fault(units[0], "gives one channel several units. Keep one.")
     if own:
         return own.pop()
-    unit, scale = table.unit(reading) or "", read_heading(*table.marked(reading)).scale
+    unit, scale = table.unit(reading) or "", table.parsed(reading).scale
     return unit if scale == 1 else f"{scale:g} {unit}"

@@ -8,7 +8,7 @@ from tmf.arrays import Floats
 from tmf.errors import InputError
 from tmf.readers import understood
 from tmf.readers.tables.clock import DATE_ORDERS, DAY, Stamp, day_number, parse_stamp
-from tmf.readers.tables.headings import matching, read_heading
+from tmf.readers.tables.headings import matching
 from tmf.readers.tables.rows import RECEIVED
 from tmf.readers.tables.spellings import known_unit
 from tmf.readers.tables.table import Table
@@ -34,7 +34,7 @@ def find_time_column(table: Table) -> str:
             return table.headings[found[0]]
     distinct = [name for name in table.headings if table.headings.count(name) == 1]
     clocks = [name for name in distinct if ":" in table.texts(name)[0] and parse_stamp(table.texts(name)[0])]
-    units = {name: known_unit(name) or read_heading(*table.marked(name)).unit for name in distinct}
+    units = {name: known_unit(name) or table.parsed(name).unit for name in distinct}
     timed = [name for name in distinct if name == "t" or DIMENSION.get(units[name] or "") == "time"]
     # When a terminal received a line is the last resort: lines come to it in bursts.
     for candidates in (timed, clocks) if clocks == [RECEIVED] else (clocks, timed):
@@ -83,7 +83,7 @@ def row_times(
 
 
 def _counted_times(table: Table, column: str, unit: str | None, notes: list[str]) -> Floats:
-    read = read_heading(*table.marked(column), "time")
+    read = table.parsed(column, "time")
     mark = known_unit(column) or table.unit(column) or read.unit or table.cell_unit(column)
     is_marked = DIMENSION.get(mark or "") == "time"
     values = table.numbers(column, unit=mark) * read.scale

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from tmf.errors import InputError
 from tmf.readers.meshes.abaqus_cards import Card, floats, read_cards
-from tmf.readers.meshes.abaqus_elements import add_elements, check_solids, faces_of, free_faces, is_solid
+from tmf.readers.meshes.abaqus_elements import add_elements, check_solids, faces_of, free_faces
 from tmf.readers.meshes.abaqus_joints import joints_of
 from tmf.readers.meshes.abaqus_materials import materials_of
 from tmf.readers.meshes.abaqus_model import Model, local_system, mesh_source
@@ -25,7 +25,7 @@ def read_abaqus(text: str, path: Path) -> MeshSource:
     """Where sets of several kinds share a name, its nodes are the *NSET's, else the *SURFACE's."""
     cards = read_cards(text, path)
     check_solids(cards, path)
-    cards, passed_over = solid_cards(cards, is_solid, path)
+    cards, passed_over = solid_cards(cards, path)
     _check_generators(cards)
     model = Model(passed_over)
     scopes = []
@@ -38,12 +38,12 @@ def read_abaqus(text: str, path: Path) -> MeshSource:
         except (ValueError, OverflowError) as error:
             entry = str(error).rpartition(": ")[2][:40]
             raise card.fault(f"has an entry that is not a fitting number: {entry}. Correct it.") from None
-    try:
-        source = mesh_source(model)
-    except OverflowError:
-        raise InputError(f"{path}: has a label of over 18 digits. Renumber the mesh.") from None
-    joints, materials = list(joints_of(cards, scopes, model)), materials_of(cards, scopes, model)
-    return replace(source, joints=joints, materials=materials, unit=_stated_unit(cards))
+    source = mesh_source(model)
+    # What a name means depends on whether its card stands in the part, and in the assembly.
+    views = {each: replace(model, in_part=each[0], in_assembly=each[1]) for each in set(scopes)}
+    scoped = [(card, views[each]) for card, each in zip(cards, scopes, strict=True)]
+    joints = list(joints_of(scoped, {node for nodes in model.solids.values() for node in nodes}))
+    return replace(source, joints=joints, materials=materials_of(scoped), unit=_stated_unit(cards))
 
 
 def _stated_unit(cards: list[Card]) -> StatedUnit | None:

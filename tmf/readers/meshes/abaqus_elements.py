@@ -11,7 +11,7 @@ from tmf.fem.collapsed import brick_slots
 from tmf.fem.mesh import FACES
 from tmf.readers.meshes.abaqus_cards import Card
 from tmf.readers.meshes.abaqus_model import Model
-from tmf.readers.meshes.source import counted, unsupported_cells
+from tmf.readers.meshes.source import counted, unsupported_elements
 from tmf.readers.understood import note
 
 _SOLID = re.compile(r"(?:D?C|DCC|F|Q)3D(\d+)[A-Z]*")
@@ -40,7 +40,7 @@ def check_solids(cards: list[Card], path: Path) -> None:
             if any(map(_PLANE.fullmatch, kinds))
             else "Mesh the body with solid elements, such as C3D20R or C3D10, and export it again."
         )
-        raise InputError(f"{path}: has no volume cells, {found}. {cure}")
+        raise InputError(f"{path}: has no solid elements, {found}. {cure}")
 
 
 def add_elements(card: Card, model: Model, path: Path) -> list[int]:
@@ -48,7 +48,7 @@ def add_elements(card: Card, model: Model, path: Path) -> list[int]:
     kind = kind_of(card)
     solid = _SOLID.fullmatch(kind)
     if _OTHER_VOLUMES.fullmatch(kind) or (solid and int(solid[1]) not in _SIZES):
-        raise unsupported_cells(card.place, kind)
+        raise unsupported_elements(card.place, kind)
     if not solid:
         rows = [[int(entry) for entry in row if entry.isdecimal()] for row in card.rows()]
         # Node 0 is the open end of a fluid network, or the ground.

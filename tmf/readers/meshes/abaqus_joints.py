@@ -3,7 +3,8 @@
 import re
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import pairwise
 
 from tmf.errors import InputError
 from tmf.readers.meshes.abaqus_cards import Card
@@ -60,12 +61,10 @@ class _Scope:
         return Joint(self.card.place, f"{self.card.title} {does}", action, frozenset(nodes))
 
 
-def joints_of(cards: list[Card], scopes: list[tuple[bool, bool]], model: Model) -> Iterator[Joint]:
-    """`scopes` says of each card whether it stands in the part, and in the assembly."""
-    body = {node for nodes in model.solids.values() for node in nodes}
-    views = {each: replace(model, in_part=each[0], in_assembly=each[1]) for each in set(scopes)}
-    for card, each, following in zip(cards, scopes, [*cards[1:], cards[-1]], strict=True):
-        yield from _joints(_Scope(views[each], body, card), following)
+def joints_of(scoped: list[tuple[Card, Model]], body: set[int]) -> Iterator[Joint]:
+    """`scoped` has each card with the model as it sees it, and `body` the nodes of the solids."""
+    for (card, model), (following, _) in pairwise([*scoped, scoped[-1]]):
+        yield from _joints(_Scope(model, body, card), following)
 
 
 def _joints(scope: _Scope, following: Card) -> Iterator[Joint]:

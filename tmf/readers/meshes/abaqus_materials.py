@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from contextlib import suppress
-from dataclasses import replace
 
 from tmf.errors import InputError
 from tmf.readers.meshes.abaqus_cards import Card
@@ -23,21 +22,19 @@ _PROPERTIES |= {"PLASTIC", "CYCLICHARDENING", "DEFORMATIONPLASTICITY", "RATEDEPE
 _PROPERTIES |= {"VISCOUS", "VISCOELASTIC", "USERMATERIAL"}
 
 
-def materials_of(cards: list[Card], scopes: list[tuple[bool, bool]], model: Model) -> dict[str, Properties]:
-    """`scopes` says of each card whether it stands in the part, and in the assembly."""
+def materials_of(scoped: list[tuple[Card, Model]]) -> dict[str, Properties]:
+    """`scoped` has each card with the model as it sees it."""
     defined: dict[str, set[tuple]] = defaultdict(set)
     assigned: dict[str, str] = {}
     current = ""
-    for card, (in_part, in_assembly) in zip(cards, scopes, strict=True):
+    for card, model in scoped:
         if card.keyword == "MATERIAL":
             current = card.options.get("NAME", "").casefold()
         elif card.keyword in _PROPERTIES:
             options = frozenset((name, as_number(value)) for name, value in card.options.items())
             rows = tuple(tuple(map(as_number, row)) for row in card.rows())
             defined[current].add((card.keyword, options, rows))
-        elif card.keyword == "SOLIDSECTION" and _has_solids(
-            card, replace(model, in_part=in_part, in_assembly=in_assembly)
-        ):
+        elif card.keyword == "SOLIDSECTION" and _has_solids(card, model):
             layers = [name for row in card.rows() for name in row[2:3]] if "COMPOSITE" in card.options else []
             assigned |= {
                 name.casefold(): name for name in [card.options.get("MATERIAL", ""), *layers] if name

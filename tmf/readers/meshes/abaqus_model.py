@@ -1,14 +1,14 @@
 """What the cards of an Abaqus or CalculiX input file have defined, and the mesh that it amounts to."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from tmf.arrays import Floats, Ints
 from tmf.errors import suggestion
 from tmf.readers.meshes.abaqus_cards import Card, floats
-from tmf.readers.meshes.source import MeshSource, by_size, in_runs
+from tmf.readers.meshes.source import MeshSource, by_size, from_labels
 
 # A set's kind (its keyword), whether it belongs to the part rather than the assembly, and its folded name.
 _Key = tuple[str, bool, str]
@@ -74,12 +74,11 @@ class Model:
 
 
 def mesh_source(model: Model) -> MeshSource:
-    places = {label: place for place, label in enumerate(model.solids)}
     instance = model.instance.options.get("NAME", "part") if model.instance else "part"
     of_assembly = {name for _, in_part, name in model.members if not in_part}
     spellings: dict[tuple[bool, str], str] = {}
     sets: dict[str, list[Ints]] = {}
-    cell_sets: dict[str, Ints] = {}
+    element_sets: dict[str, set[int]] = {}
     for key in sorted(model.members, key=lambda key: ("ELSET", "SURFACE", "NSET").index(key[0])):
         (kind, in_part, folded), (name, card), members = key, model.cards[key], model.members[key]
         if "INTERNAL" in card.options:
@@ -89,14 +88,11 @@ def mesh_source(model: Model) -> MeshSource:
         )
         if kind == "ELSET":
             sets[name] = by_size(model.element(label, card) for label in members)
-            cell_sets[name] = np.array(
-                [places[label] for label in members if label in places], dtype=np.int64
-            )
+            element_sets[name] = members
         else:
             sets[name] = by_size(members if kind == "SURFACE" else ((node,) for node in members))
-    points = _placed(np.array([*model.nodes.values()]).reshape(-1, 3), model.instance)
-    cells = in_runs(model.solids.values())
-    return MeshSource(np.array([*model.nodes], dtype=np.int64), points, cells, sets, cell_sets)
+    source = from_labels(model.nodes, model.solids, sets, element_sets)
+    return replace(source, points=_placed(source.points, model.instance))
 
 
 def local_system(card: Card) -> tuple[Floats, Floats] | None:

@@ -1,16 +1,14 @@
 """Choosing, among the parts and instances of an Abaqus input file, the one that is solid."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 from tmf.errors import InputError
 from tmf.readers.meshes.abaqus_cards import Card
+from tmf.readers.meshes.abaqus_elements import is_solid
 from tmf.readers.understood import note
 
 
-def solid_cards(
-    cards: list[Card], is_solid: Callable[[Card], bool], path: Path
-) -> tuple[list[Card], set[str]]:
+def solid_cards(cards: list[Card], path: Path) -> tuple[list[Card], set[str]]:
     """The cards less those of the other parts and instances, and those instances' folded names."""
     for keyword in ("PART", "INSTANCE", "ASSEMBLY"):
         opened, closed = (sum(card.keyword == word for card in cards) for word in (keyword, f"END{keyword}"))
@@ -41,10 +39,10 @@ def solid_cards(
     kept = with_part(solids[0]) if solids else set()
     for card in candidates:
         if id(card) not in kept:
-            note(path, f"The {card.keyword.lower()} {_name(card)} has no solid elements, and is passed over.")
+            note(path, f"The {card.keyword.lower()} {_name(card)} has no solid elements, and is ignored.")
     for part in parts:
         if id(part) in meshed - kept:
-            note(path, f"The part {_name(part)} is not in the assembly, and is passed over.")
+            note(path, f"The part {_name(part)} is not in the assembly, and is ignored.")
     return (
         [card for card, owner in zip(cards, owners, strict=True) if owner is None or id(owner) in kept],
         {_name(card).casefold() for card in instances if id(card) not in kept},

@@ -6,7 +6,7 @@ those that state the units, the materials and what joins nodes are noted.
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise, takewhile
 from pathlib import Path
 
@@ -21,8 +21,8 @@ from tmf.readers.meshes.source import (
     StatedUnit,
     by_size,
     check_node_count,
-    in_runs,
-    unsupported_cells,
+    from_labels,
+    unsupported_elements,
 )
 from tmf.readers.understood import note
 
@@ -79,12 +79,9 @@ def read_ansys(text: str, path: Path) -> MeshSource:
                 ) from None
     if not archive.solids:
         raise InputError(
-            f"{path}: has no volume cells. Mesh the body with solids, such as SOLID186 or SOLID187."
+            f"{path}: has no solid elements. Mesh the body with solids, such as SOLID186 or SOLID187."
         )
-    try:
-        return _source(archive)
-    except OverflowError:
-        raise InputError(f"{path}: has a label of over 18 digits. Renumber the mesh.") from None
+    return _source(archive)
 
 
 def _statements(line: str) -> Iterator[tuple[str, list[str]]]:
@@ -194,7 +191,7 @@ def _add_element(
         )
     name = archive.types.get(kind, 0)
     if name in _OTHER_VOLUMES:
-        raise unsupported_cells(path, _OTHER_VOLUMES[name])
+        raise unsupported_elements(path, _OTHER_VOLUMES[name])
     corners = _MESH200_CORNERS.get(archive.options[kind]) if name == _MESH200 else _CORNERS.get(name)
     if not corners:
         archive.others[label] = tuple(node for node in nodes if node > 0)
@@ -215,10 +212,9 @@ def _add_element(
 
 
 def _source(archive: _Archive) -> MeshSource:
-    places = {label: place for place, label in enumerate(archive.solids)}
     elements = archive.others | archive.solids
     sets: dict[str, list[Ints]] = {}
-    cell_sets: dict[str, Ints] = {}
+    element_sets: dict[str, set[int]] = {}
     node_components: dict[str, set[int]] = {}
     for name, (of_nodes, runs) in archive.components.items():
         known = archive.nodes.keys() if of_nodes else elements.keys()
@@ -227,10 +223,8 @@ def _source(archive: _Archive) -> MeshSource:
         if of_nodes:
             node_components[name.upper()] = labels
         else:
-            cell_sets[name] = np.array([places[label] for label in labels & places.keys()], dtype=np.int64)
-    cells = in_runs(archive.solids.values())
-    points = np.array([*archive.nodes.values()]).reshape(-1, 3)
+            element_sets[name] = labels
+    source = from_labels(archive.nodes, archive.solids, sets, element_sets)
     body = {node for nodes in archive.solids.values() for node in nodes}
     joints = list(archive.joints.listed(body, node_components))
-    numbers, materials = np.array([*archive.nodes], dtype=np.int64), archive.materials.of_solids()
-    return MeshSource(numbers, points, cells, sets, cell_sets, joints, materials, archive.unit)
+    return replace(source, joints=joints, materials=archive.materials.of_solids(), unit=archive.unit)

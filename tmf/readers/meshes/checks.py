@@ -1,4 +1,4 @@
-"""Refusing cells on which a solve would be wrong."""
+"""Refusing elements on which a solve would be wrong."""
 
 from itertools import combinations
 from pathlib import Path
@@ -10,11 +10,11 @@ from tmf.errors import InputError
 from tmf.fem.collapsed import misshapen
 from tmf.fem.mesh import Mesh, distinct
 
-# A cell is flat where its Jacobian is less than this share of the cube on its extent.
+# An element is flat where its Jacobian is less than this share of the cube on its extent.
 _FLAT = 1e-10
 
 
-def check_cells(mesh: Mesh, path: Path) -> None:
+def check_elements(mesh: Mesh, path: Path) -> None:
     """The mesh is still in the file's units."""
     from tmf.fem.elements import least_jacobians
 
@@ -23,7 +23,7 @@ def check_cells(mesh: Mesh, path: Path) -> None:
         cure = (
             "Check the order of their nodes, and the element type: a mirrored mesh must be renumbered."
             if bad.all()
-            else "Check the order of their nodes, refine the mesh there, or optimise its curved cells."
+            else "Check the order of their nodes, refine the mesh there, or optimise its curved elements."
         )
         raise _fault(mesh, bad, path, "are inverted or flat", cure)
     if (bad := misshapen(mesh.cells)).any():
@@ -36,7 +36,7 @@ def check_cells(mesh: Mesh, path: Path) -> None:
 
 
 def _facing_triangles(mesh: Mesh) -> Bools:
-    """The cells with an unshared quadrilateral that has three corners in common with an unshared triangle."""
+    """The elements with an unshared quadrilateral that has three corners of an unshared triangle."""
     bad = np.zeros(len(mesh.cells), bool)
     if len(mesh.blocks) > 1 or mesh.blocks[0].shape in ("wedge15", "pyramid13"):
         corners = distinct(mesh.boundary[:, :4])
@@ -52,6 +52,6 @@ def _fault(mesh: Mesh, bad: Bools, path: Path, problem: str, cure: str) -> Input
     centre = mesh.points[np.unique(mesh.cells[bad.argmax()])].mean(axis=0)
     place = ", ".join(f"{value:.6g}" for value in centre)
     return InputError(
-        f"{path}: {bad.sum()} of {len(bad)} cells {problem}, the first at ({place}) "
+        f"{path}: {bad.sum()} of {len(bad)} elements {problem}, the first at ({place}) "
         f"in the file's units. {cure}"
     )

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from tmf.arrays import Floats, Ints
 from tmf.errors import InputError
-from tmf.readers.meshes.source import MeshSource, check_node_count, unsupported_cells
+from tmf.readers.meshes.source import MeshSource, check_node_count, unsupported_elements
 from tmf.readers.text import decode
 
 _BRICK = [0, 1, 2, 3, 4, 5, 6, 7, 8, 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15]
@@ -65,27 +65,26 @@ class _Numbers:
 
 def read_gmsh(data: bytes, path: Path) -> MeshSource:
     """Physical groups become sets. One without a name is called by its kind and number, as `surface_3`."""
-    section = "MeshFormat"
+    section = ""  # the one that is being read
+
+    def body(name: str) -> bytes:
+        nonlocal section
+        return _section(data, section := name, path)
+
     try:
-        version, binary, size = _section(data, section, path).split()[:3]
+        version, binary, size = body("MeshFormat").split()[:3]
         if version != b"4.1" and not version.startswith(b"2"):
             raise InputError(f"{path}: is in Gmsh format {version.decode()}. Save it as format 4.1 or 2.2.")
         if b"\n$PartitionedEntities" in data:
             raise InputError(f"{path}: is partitioned. Save the mesh from Gmsh without partitions.")
         layout = (binary == b"1", int(size))
         if version == b"4.1":
-            section = "Entities"
-            listed = b"\n$Entities" in data
-            groups = _entities(_Numbers(_section(data, section, path), *layout)) if listed else {}
-            section = "Nodes"
-            labels, points = _nodes_4(_section(data, section, path), layout, path)
-            section = "Elements"
-            blocks = list(_elements_4(_Numbers(_section(data, section, path), *layout), groups, path))
+            groups = _entities(_Numbers(body("Entities"), *layout)) if b"\n$Entities" in data else {}
+            labels, points = _nodes_4(body("Nodes"), layout, path)
+            blocks = list(_elements_4(_Numbers(body("Elements"), *layout), groups, path))
         else:
-            section = "Nodes"
-            labels, points = _nodes_2(_section(data, section, path), layout[0], path)
-            section = "Elements"
-            blocks = _elements_2(_section(data, section, path), layout[0], path)
+            labels, points = _nodes_2(body("Nodes"), layout[0], path)
+            blocks = _elements_2(body("Elements"), layout[0], path)
     except InputError:
         raise
     except (ValueError, IndexError, OverflowError, TypeError):
@@ -137,7 +136,7 @@ def _source(
 
 def _node_count(kind: int, path: Path) -> int:
     if kind not in _TYPES:
-        raise unsupported_cells(path, f"{kind} (of order 3 or higher)")
+        raise unsupported_elements(path, f"{kind} (of order 3 or higher)")
     return _TYPES[kind][1]
 
 

@@ -61,7 +61,8 @@ def on_body(joints: Sequence[Joint], numbers: Mapping[int, int], mesh: Mesh) -> 
             acting = (joint for joint in chain if not numbers.keys().isdisjoint(joint.nodes))
             found.append((replace(max(acting, key=lambda joint: joint.action), nodes=nodes), len(labels)))
     kept, size = [], np.ptp(mesh.points, axis=0).max()
-    for (joint, count), is_local in zip(found, _in_one_cell([each for each, _ in found], mesh), strict=True):
+    local = _in_one_element([joint for joint, _ in found], mesh)
+    for (joint, count), is_local in zip(found, local, strict=True):
         if joint.action == Action.SKIN:
             if is_local:
                 continue
@@ -121,7 +122,7 @@ def _numbers(joint: Joint) -> Ints:
     return np.array([*joint.nodes], dtype=np.int64)
 
 
-def _in_one_cell(joints: Sequence[Joint], mesh: Mesh) -> Bools:
+def _in_one_element(joints: Sequence[Joint], mesh: Mesh) -> Bools:
     def incidence(groups: Sequence[Ints]) -> sparse.csr_array:
         rows = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
         places = (rows, np.concatenate(groups))

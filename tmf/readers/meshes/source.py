@@ -1,7 +1,7 @@
 """A mesh file's content in the file's own numbering, as each format's reader hands it on."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
@@ -29,12 +29,12 @@ class StatedUnit(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MeshSource:
-    """`cells` are blocks (cells, nodes) of volume cells, as node labels in VTK's order.
-    The number of nodes tells a cell's shape, and a brick may repeat nodes.
+    """`cells` are blocks (elements, nodes) of solid elements, as node labels in VTK's order.
+    The number of nodes tells an element's shape, and a brick may repeat nodes.
 
-    `sets` gives each name its pieces: arrays of node labels, a row to each node, line, face or cell.
-    `cell_sets` gives each set of volume cells as places in the blocks laid end to end.
-    `materials` are those of the volume cells, by name.
+    `sets` gives each name its pieces: arrays of node labels, a row to each node, line, face or element.
+    `cell_sets` gives each set of solid elements as places in the blocks laid end to end.
+    `materials` are those of the solid elements, by name.
     """
 
     labels: Ints
@@ -63,9 +63,21 @@ def by_size(pieces: Iterable[tuple[int, ...]]) -> list[Ints]:
     return [np.array(rows, dtype=np.int64) for rows in sized.values()]
 
 
-def in_runs(cells: Iterable[tuple[int, ...]]) -> list[Ints]:
-    """The cells in their order, as an array for each run that has one number of nodes."""
-    return [np.array([*run], dtype=np.int64) for _, run in groupby(cells, len)]
+def from_labels(
+    nodes: Mapping[int, list[float]],
+    solids: Mapping[int, tuple[int, ...]],
+    sets: dict[str, list[Ints]],
+    element_sets: Mapping[str, Iterable[int]],
+) -> MeshSource:
+    """For a format that labels its elements. Of those in `element_sets`, only the solids count."""
+    places = {label: place for place, label in enumerate(solids)}
+    cell_sets: dict[str, Ints] = {
+        name: np.array([places[label] for label in labels if label in places], dtype=np.int64)
+        for name, labels in element_sets.items()
+    }
+    cells: list[Ints] = [np.array([*run], dtype=np.int64) for _, run in groupby(solids.values(), len)]
+    points = np.array([*nodes.values()]).reshape(-1, 3)
+    return MeshSource(np.array([*nodes], dtype=np.int64), points, cells, sets, cell_sets)
 
 
 def check_node_count(count: int, path: Path) -> None:
@@ -76,10 +88,10 @@ def check_node_count(count: int, path: Path) -> None:
         )
 
 
-def unsupported_cells(place: object, kind: str) -> InputError:
+def unsupported_elements(place: object, kind: str) -> InputError:
     return InputError(
-        f"{place}: has cells of type {kind}, which cannot be used. Mesh the body with solid bricks, wedges, "
-        "pyramids or tetrahedra, of order 1 or 2."
+        f"{place}: has elements of type {kind}, which cannot be used. Mesh the body with solid bricks, "
+        "wedges, pyramids or tetrahedra, of order 1 or 2."
     )
 
 

@@ -19,7 +19,7 @@ _SETTLED_S = 2.5
 def mesh_stamp(path: Path) -> Hashable:
     """A value that changes with the content of the file or of any that it includes.
 
-    A file is read only when its size or times are new. Faults are left for `read_mesh` to report.
+    A file is read only when its size or times are new. Faults are left for `import_mesh` to report.
     """
     root = path.resolve()
     digests: dict[Path, bytes] = {}

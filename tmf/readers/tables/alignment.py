@@ -70,7 +70,7 @@ def without_broken_rows(layout: Layout, path: Path, unfinished: int | None) -> L
     if broken[-1:] == [unfinished]:
         notes.append(f"{path}: line {broken.pop()} is cut short, and was left out.")
     if broken:
-        notes.append(f"{path}: left out for having too few or too many cells: {lines_named(broken)}.")
+        notes.append(f"{path}: rows with too few or too many cells were left out: {lines_named(broken)}.")
     rows = [row for row in layout.rows if row.line not in dropped]
     return replace(layout, rows=rows, notes=layout.notes + notes)
 

@@ -7,7 +7,7 @@
 
 A column is scaled by its key in the user's `columns`, or else by a heading that is just one of its names.
 A heading that contradicts the key is refused. So is an unused column that looks like a quantity, and a
-row that looks like data (`leftovers.py`).
+row that looks like data (`unused_columns.py`).
 """
 
 import re
@@ -21,13 +21,13 @@ import numpy as np
 from tmf.arrays import Bools, Floats
 from tmf.errors import InputError, suggestion
 from tmf.readers import understood
-from tmf.readers.tables import leftovers
-from tmf.readers.tables.cells import is_gap, is_number, split_unit
+from tmf.readers.tables.cells import is_gap, split_unit
 from tmf.readers.tables.contents import Setting
 from tmf.readers.tables.headings import Heading, read_heading, simplified
 from tmf.readers.tables.quantities import Meaning, Quantity, key_meaning, meaning, pointed_key, resembles
 from tmf.readers.tables.settings import key_of, read_setting
 from tmf.readers.tables.table import Table, TableOptions, read_table
+from tmf.readers.tables.unused_columns import check_column, check_rows, check_stated_units, offer
 from tmf.units import DIMENSION, convert
 
 _UNMARKED = {"count": "cycles", "ratio": "fraction"}
@@ -140,7 +140,7 @@ def take_columns(
     for quantity in (quantity for quantity in lacking if quantity.required):
         raise _missing(table, quantity, unused)
     for place in (place for place in unused if place not in displaced):
-        leftovers.check_column(table, place, quantities, lacking)
+        check_column(table, place, quantities, lacking)
     found = {key: read_setting(table, place, key) for key, place in keyed.items()}
     notes = account(table, columns.values(), unused, list(keyed.values()))
     return Columns(table, columns, found, notes, unused)
@@ -168,14 +168,14 @@ def _meaning(table: Table, place: int, quantity: Quantity, key: str | None) -> M
     """What `key` says of a column, or else its heading. A heading never outranks a key, but may refuse it."""
     plain, pointed = meaning(quantity, *table.marked(place)), pointed_key(quantity, *table.marked(place))
     said = (key_meaning(quantity, key) if key else plain) or Meaning(Heading("", ""))
-    read = plain.heading if plain else read_heading(*table.marked(place), quantity.dimension)
+    read = plain.heading if plain else table.parsed(place, quantity.dimension)
     if read.doubt:
         raise table.column_fault(place, read.doubt)
     if pointed == "" and not plain:
         raise table.column_fault(place, f"does not seem to hold {quantity.name}. If it does, head it so.")
     headed = key_meaning(quantity, pointed) if pointed and read.unit != "reversals" else None
     if headed and headed.factor != said.factor:
-        cure = f"Set {leftovers.offer(table, place, quantity)}, or correct the heading."
+        cure = f"Set {offer(table, place, quantity)}, or correct the heading."
         raise table.column_fault(place, f"is taken as {key or quantity.name}, but reads as {pointed}. {cure}")
     return replace(said, heading=read)
 
@@ -191,12 +191,12 @@ def account(
         uses[table.headings[column.place]] = understood.Use(column.quantity.name, read.unit or "", scale)
         if column.values is not None:
             units[column.place], measured[column.place] = read.unit or "", column.quantity
-    leftovers.check_rows(table, units, keyed)
-    leftovers.check_surroundings(table, units, measured, unused)
+    check_rows(table, units, keyed)
+    check_stated_units(table, units, measured, unused)
     names = [table.headings[place] for place in unused]
     understood.describe(table.path, len(table.lines), dict.fromkeys(names, understood.IGNORED) | uses)
     # Only numbers could have mattered, so only they are worth a warning.
-    numeric = [table.headings[place] for place in unused if any(map(is_number, table.columns[place]))]
+    numeric = [table.headings[place] for place in unused if table.has_numbers(place)]
     note = f"{table.path.name}: these columns are not used: {', '.join(numeric)}."
     return table.notes + [note] * bool(numeric)
 
@@ -239,7 +239,7 @@ def _only(table: Table, places: list[int], quantity: Quantity) -> int:
         raise InputError(
             f"{table.path}: it is ambiguous whether '{table.headings[first]}' or "
             f"'{table.headings[others[0]]}' is {quantity.name}. Say which, as in "
-            f"{leftovers.offer(table, others[0], quantity)}, and there too what the other is, if it matters."
+            f"{offer(table, others[0], quantity)}, and there too what the other is, if it matters."
         )
     return first
 
@@ -251,10 +251,10 @@ def _missing(table: Table, quantity: Quantity, unused: list[int]) -> InputError:
         if (key := pointed_key(quantity, *table.marked(place))) or resembles(quantity, table.headings[place]):
             with suppress(InputError):
                 read_column(table, place, quantity, key)
-                offers.append(leftovers.offer(table, place, quantity))
+                offers.append(offer(table, place, quantity))
     return InputError(
         f"{table.path}: has no column '{quantity.name}'. Add it, or name it as in "
-        f"{', or '.join(offers) or leftovers.offer(table, None, quantity)}. "
+        f"{', or '.join(offers) or offer(table, None, quantity)}. "
         f"The headings are: {', '.join(table.headings)}."
     )
 

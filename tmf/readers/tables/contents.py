@@ -11,7 +11,7 @@ import numpy as np
 from tmf.arrays import Floats
 from tmf.errors import InputError, suggestion
 from tmf.readers.tables.cells import BOOLEANS, Cell, Row, decimal_marks, is_gap, is_number, number, split_unit
-from tmf.readers.tables.headings import bracketed, matching, read_heading
+from tmf.readers.tables.headings import Heading, bracketed, matching, read_heading
 from tmf.readers.tables.spellings import known_unit
 
 Setting = float | int | bool | str
@@ -67,9 +67,16 @@ class Table:
         column = self.place(name)
         return self.headings[column], self.unit_row[column]
 
+    def parsed(self, name: str | int, dimension: str | None = None) -> Heading:
+        """The column's name, unit and scale, if it is thought to hold a `dimension`."""
+        return read_heading(*self.marked(name), dimension)
+
+    def has_numbers(self, place: int) -> bool:
+        return any(map(is_number, self.columns[place]))
+
     def unit(self, name: str | int) -> str | None:
         """The unit in the heading or the row of units: °C, K, °F, s, mm and so on, else as written."""
-        read = read_heading(*self.marked(name))
+        read = self.parsed(name)
         if read.doubt:
             raise self.column_fault(name, read.doubt)
         return read.unit or bracketed(read.name)
@@ -120,13 +127,6 @@ class Table:
             else:
                 values.append(int(value) if value % 1 == 0 and abs(value) < 2**53 else value)
         return values
-
-    def values(self, name: str | int) -> list[Setting]:
-        """`entries`, none of which may be empty."""
-        entries = self.entries(name)
-        if None in entries:
-            raise self.fault(entries.index(None), name, "gives no value. Enter one, or delete the row.")
-        return [entry for entry in entries if entry is not None]
 
     def fault(self, row: int, name: str | int, problem: str) -> InputError:
         """An error about the cell in a row (from 0). `problem` goes on from the cell's value."""

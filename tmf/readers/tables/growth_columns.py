@@ -12,11 +12,11 @@ import numpy as np
 from tmf.errors import InputError
 from tmf.readers.tables.cells import is_gap, is_number
 from tmf.readers.tables.columns import Column, read_column, stated_places
-from tmf.readers.tables.headings import matching, read_heading
-from tmf.readers.tables.leftovers import offer
+from tmf.readers.tables.headings import matching
 from tmf.readers.tables.quantities import COUNT_SIGNS, Quantity, is_harmless, meaning, pointed_key, words
 from tmf.readers.tables.spellings import FOREIGN
 from tmf.readers.tables.table import Table, TableOptions, read_table
+from tmf.readers.tables.unused_columns import offer
 from tmf.units import DIMENSION
 
 _SPECIMEN = Quantity(
@@ -42,7 +42,7 @@ _OTHER_LENGTH = re.compile(
     r"[wb]|w a|(.* )?(width|thickness|ligament|cm?od|opening|displacement|notch)( .*)?"
 )
 _PART_OF_IT = re.compile(r"(.* )?(left|right|front|back|side|extension|growth)( .*)?")
-_LEFTOVER_SCALE = re.compile(r"(?i)cyc|kilo|(?<!\d)1000+(?!\d)|[(\[×*]\s*10\d|\S.*(?<![a-z])[kx]\b")
+_UNREAD_SCALE = re.compile(r"(?i)cyc|kilo|(?<!\d)1000+(?!\d)|[(\[×*]\s*10\d|\S.*(?<![a-z])[kx]\b")
 
 
 def growth_columns(
@@ -63,7 +63,7 @@ def growth_columns(
     lengths = _lengths(table, crack, stated, free)
     free = [place for place in free if place not in lengths]
     label = _label(table, stated, free) if len(lengths) == 1 else []
-    free = [place for place in free if place not in label and _has_numbers(table, place)]
+    free = [place for place in free if place not in label and table.has_numbers(place)]
     counts = [stated["cycles"]] if "cycles" in stated else _counts(table, free, specimens)
     # A specimen's label may stand beside the symbol, as in "S2 2a (mm)".
     keys = {place: pointed_key(crack, *table.marked(place)) or "" for place in lengths} | keys
@@ -76,24 +76,20 @@ def growth_columns(
 
 
 def is_load(table: Table, place: int) -> bool:
-    unit = read_heading(*table.marked(place)).unit or ""
+    unit = table.parsed(place).unit or ""
     is_named = _says(_LOAD, table, place) or DIMENSION.get(unit) == "force"
-    return is_named and not _says(_DERIVED, table, place) and _has_numbers(table, place)
-
-
-def _has_numbers(table: Table, place: int) -> bool:
-    return any(map(is_number, table.columns[place]))
+    return is_named and not _says(_DERIVED, table, place) and table.has_numbers(place)
 
 
 def _says(pattern: re.Pattern[str], table: Table, place: int, dimension: str | None = None) -> bool:
-    return bool(pattern.fullmatch(" ".join(words(read_heading(*table.marked(place), dimension).name))))
+    return bool(pattern.fullmatch(" ".join(words(table.parsed(place, dimension).name))))
 
 
 def _lengths(table: Table, crack: Quantity, stated: Mapping[str, int], free: list[int]) -> list[int]:
     marked = [
         place
         for place in free
-        if DIMENSION.get(read_heading(*table.marked(place), "length").unit or "") == "length"
+        if DIMENSION.get(table.parsed(place, "length").unit or "") == "length"
         if not (_says(_DERIVED, table, place, "length") or _says(_OTHER_LENGTH, table, place, "length"))
     ]
     unmarked = [place for place in free if meaning(crack, *table.marked(place))]
@@ -133,7 +129,7 @@ def _counts(table: Table, free: list[int], specimens: Sequence[str]) -> list[int
     ]
     if not places:
         raise InputError(f"{table.path}: has no column of cycles. Add one for each specimen.")
-    reads = {place: read_heading(*table.marked(place), "count") for place in places}
+    reads = {place: table.parsed(place, "count") for place in places}
     for place, read in reads.items():
         is_counted = read.unit in DIMENSION or re.fullmatch(r"(?i)n[\W_]*\d+", read.name)
         if plain and not (is_counted or place in plain or place in chosen):
@@ -142,7 +138,7 @@ def _counts(table: Table, free: list[int], specimens: Sequence[str]) -> list[int
                 f"could be a second specimen beside '{table.headings[plain[0]]}'. If it is, add (cycles) "
                 f'to its heading. If not, set ignore = ["{table.headings[place]}"].',
             )
-    if not plain and all(_LEFTOVER_SCALE.search(read.name) for read in reads.values()):
+    if not plain and all(_UNREAD_SCALE.search(read.name) for read in reads.values()):
         raise table.column_fault(places[0], "may have a scale. Write it as in N (10^3 cycles), or remove it.")
     return places
 
@@ -150,7 +146,7 @@ def _counts(table: Table, free: list[int], specimens: Sequence[str]) -> list[int
 def _is_other(table: Table, place: int, beside_plain: bool) -> bool:
     """Whether a column of numbers is plainly not cycles. `beside_plain`: another is headed just that."""
     heading = table.headings[place]
-    unit = read_heading(*table.marked(place), "count").unit or ""
+    unit = table.parsed(place, "count").unit or ""
     if _says(_DERIVED, table, place, "count") or FOREIGN.fullmatch(unit):
         return True
     if unit in DIMENSION:

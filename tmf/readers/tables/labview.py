@@ -35,7 +35,6 @@ def labview_layout(text: str, path: Path) -> tuple[Layout, str]:
         raise InputError(f"{path}: has no data below an {_TIME} row. Save it again from LabVIEW.")
     first = segments[0]
     headings = first.headings
-    rows: list[Row] = []
     for segment in segments:
         if segment.headings != headings:
             raise InputError(
@@ -43,16 +42,16 @@ def labview_layout(text: str, path: Path) -> tuple[Layout, str]:
                 "Save each set of channels in a file of its own."
             )
     joined, notes = _joined(segments, decimal, path)
-    for segment, times in zip(segments, joined, strict=True):
-        for time, (line, cells) in zip(times, segment.rows, strict=True):
-            rows.append(Row(line, [time, *cells[1 : len(headings)]]))
-    units = ["s", *(first.settings.get("Y_Unit_Label", []) + [""] * len(headings))[1 : len(headings)]]
-    notes += [] if first.rows[0][1][0] else [f"{path}: has no X column, so times follow from its Delta_X."]
-    kept = [column for column, heading in enumerate(headings) if not column or heading != _TIME]
-    if len(kept) < len(headings):
-        rows = [Row(line, [cells[column] for column in kept if column < len(cells)]) for line, cells in rows]
-        units = [units[column] for column in kept]
-    return Layout([headings[column] for column in kept], units, rows, notes), decimal
+    notes += [] if first.rows[0][1][0] else [f"{path}: the file has no X column, so Delta_X gives its times."]
+    channels = [column for column, heading in enumerate(headings) if heading != _TIME]
+    rows = [
+        Row(line, [time, *(cells[column] for column in channels if column < len(cells))])
+        for segment, times in zip(segments, joined, strict=True)
+        for time, (line, cells) in zip(times, segment.rows, strict=True)
+    ]
+    labels = first.settings.get("Y_Unit_Label", []) + [""] * len(headings)
+    units = ["s", *(labels[column] for column in channels)]
+    return Layout([_TIME, *(headings[column] for column in channels)], units, rows, notes), decimal
 
 
 def _joined(segments: list[_Segment], decimal: str, path: Path) -> tuple[list[list[float]], list[str]]:

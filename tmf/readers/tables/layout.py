@@ -65,7 +65,7 @@ def find_layout(rows: list[Row], path: Path, is_wanted: Callable[[str], bool], i
     data, left_out = _data_rows([row for row in below if row.cells not in repeated], _filled(header))
     if not data:
         raise InputError(f"{path}: has no rows of data below the headings on line {header.line}. Add them.")
-    notes = [f"{path}: left out as notes or totals: {lines_named([row.line for row in left_out])}."]
+    notes = [f"{path}: notes or totals were left out: {lines_named([row.line for row in left_out])}."]
     return Layout(headings, units, data, notes * bool(left_out), header.line, rows[:top], left_out)
 
 

@@ -23,16 +23,17 @@ def read_setting(table: Table, place: int, key: str) -> list[Setting | None]:
     own = _own_unit(key)
     label = heading.removeprefix(key_of(heading) or "")
     if label != heading:
-        label = f"({label.strip(' ()[]/,')})" if label else _own_unit(heading) or ""
-        label = label if label.startswith("(") or not label else f"({label})"
+        mark = label.strip(" ()[]/,") if label else _own_unit(heading)
+        label = "" if mark is None else f"({mark})"
     read = read_heading(label, below, DIMENSION.get(own or ""))
     unit = read.unit or bracketed(label)
-    if unit and simplified(key).endswith(simplified(unit) or "-") and unit not in DIMENSION:
+    is_spelt = bool(unit) and simplified(key).endswith(simplified(unit or "") or "-")
+    if is_spelt and unit not in DIMENSION:
         unit = None  # one such as W/m²K, which the key spells too
     if read.doubt:
         raise table.column_fault(place, read.doubt)
     convertible = own and DIMENSION.get(unit or "") == DIMENSION[own]
-    if unit and unit != "-" and not convertible and not simplified(key).endswith(simplified(unit) or "-"):
+    if unit and unit != "-" and not (convertible or is_spelt):
         raise table.column_fault(place, f"is marked {unit}, which is not the unit of {key}. Give it in that.")
     understood.describe(
         table.path, len(table.lines), {heading: understood.Use(key, unit or own or "", read.scale)}

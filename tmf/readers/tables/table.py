@@ -50,11 +50,11 @@ def read_table(
     if options.sheet is not None:
         raise InputError(f"{path}: is not a workbook, so it has no sheet '{options.sheet}'. Remove `sheet`.")
     text, code_page = decode(data, path, options.encoding)
-    notes = [f"{path}: was read as {code_page}; if names look wrong, set `encoding`."] if code_page else []
+    notes = [f"{path}: it was read as {code_page}. If names look wrong, set `encoding`."] if code_page else []
     if text.startswith(SIGNATURE):
         layout, decimal = labview_layout(text, path)
         layout = without_broken_rows(layout, path, None) if is_log else layout
-        return _table(path, layout, notes, options, declared_decimal=decimal)
+        return _table(path, layout, notes, replace(options, decimal=options.decimal or decimal))
     rows, separator = text_rows(text, path)
     layout = find_layout(rows, path, is_wanted, is_log)
     if is_log:
@@ -105,12 +105,7 @@ def _has_units(layout: Layout) -> bool:
 
 
 def _table(
-    path: Path,
-    layout: Layout,
-    notes: list[str],
-    options: TableOptions,
-    declared_decimal: str | None = None,
-    usual_decimal: str | None = None,
+    path: Path, layout: Layout, notes: list[str], options: TableOptions, usual_decimal: str | None = None
 ) -> Table:
     """Columns with neither heading nor data are dropped; others without a heading are named by place."""
     width = len(layout.headings)
@@ -146,7 +141,7 @@ def _table(
         notes=notes + layout.notes,
         columns=[columns[at] for at in kept],
         unit_row=[units[at] for at in kept],
-        decimal=options.decimal or declared_decimal,
+        decimal=options.decimal,
         usual_decimal=usual_decimal,
         heading_line=layout.heading_line,
         above=narrowed(layout.above),

@@ -115,8 +115,4 @@ def calibrate(request: Request, parameters: list[Parameter]) -> Findings:
 def _nominal_times(study: Study) -> dict[str, float]:
     """With a switch, these are the longest times allowed."""
     cycle = spec_of(study).cycle
-    times = list(zip((phase.time_s for phase in cycle.phases), cycle.cools, strict=True))
-    return {
-        "heating_s": sum(time for time, cools in times if not cools),
-        "cooling_s": sum(time for time, cools in times if cools),
-    }
+    return cycle.split([phase.time_s for phase in cycle.phases])

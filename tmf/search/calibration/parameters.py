@@ -19,7 +19,7 @@ def plan(study: Study) -> list[Parameter]:
         )
     if not study.spec.calibrate:
         raise study.fault("calibrate", "is missing. Add [calibrate] with fit, and peaks or logs.")
-    study.spec.calibrate.read("accuracy_C")  # it weighs the measurements in every fit
+    study.spec.calibrate.read()  # by the fit, and by the measurements, which the study's check has read
     parameters, measured = [], measurements(study)
     for changes in schedules_of(measured):
         study.vary(changes)

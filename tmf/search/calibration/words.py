@@ -9,8 +9,8 @@ from tmf.analyses.body.geometry import spec_of
 from tmf.analyses.labels import label, name_and_unit
 from tmf.analyses.measured.temperatures import MOST_READINGS, Measurement
 from tmf.analyses.outcome import Listing
-from tmf.analyses.ranks import Decisive
-from tmf.search.fitting import LOOSE, Fit, Parameter
+from tmf.notices import Decisive, Notice
+from tmf.search.fitting import LOOSE, Parameter, ParameterFit
 from tmf.study.study import Study
 
 POOR = 3.0  # residuals over the accuracy
@@ -60,14 +60,15 @@ def listings(values: Mapping[str, Any]) -> list[Listing]:
 
 
 def fit_warnings(
-    parameters: Sequence[Parameter], found: Fit, measured: Sequence[Measurement], misfit: float
+    parameters: Sequence[Parameter], found: ParameterFit, measured: Sequence[Measurement], misfit: float
 ) -> Iterator[str]:
     if not found.converged:
-        yield Decisive("The fit did not converge. Start nearer the answer, or fit fewer keys.")
+        yield Decisive("unconverged", "The fit did not converge. Start nearer the answer, or fit fewer keys.")
     if misfit > POOR:
         yield Decisive(
+            "poor-fit",
             f"The residuals are {misfit:.0f} times the thermocouples' accuracy. Check the schedule, the "
-            "units and the probes' places, or fit more keys."
+            "units and the probes' places, or fit more keys.",
         )
     for each in parameters:
         (name, unit), value = name_and_unit(each.key), found.values[each.key]
@@ -79,22 +80,26 @@ def fit_warnings(
                 else f"has {at}, which is only one of many values that fit"
             )
             yield Decisive(
-                f"The {name} is not determined by the data. The calibrated study {written}. {cure}"
+                "not-determined",
+                f"The {name} is not determined by the data. The calibrated study {written}. {cure}",
             )
             continue
         if min(abs(each.scaled(value) - each.scaled(end)) for end in (each.low, each.high)) < 1e-3:
-            yield Decisive(f"The {name} ended at its bound, {at}. The best fit may lie beyond it.")
+            yield Decisive(
+                "at-bound", f"The {name} ended at its bound, {at}. The best fit may lie beyond it."
+            )
         if found.looseness[each.key] > LOOSE:
-            yield Decisive(f"The data hardly fix the {name}. {cure}")
+            yield Decisive("weakly-determined", f"The data hardly fix the {name}. {cure}")
     for (first, second), correlation in found.correlations.items():
         if abs(correlation) > TWINNED:
             pair = f"the {_name(first)} from the {_name(second)}"
-            yield f"The data cannot tell {pair} (correlation {correlation:+.2f})."
+            yield Notice("inseparable", f"The data cannot tell {pair} (correlation {correlation:+.2f}).")
     if len({probe for each in measured if each.times is not None for probe in each.readings}) < 2:
         yield Decisive(
+            "quench-unfixed",
             "Peaks or one thermocouple do not fix the quench: a probe a little nearer the water line with "
             "a much higher film coefficient fits about as well, and life depends strongly on it. Log two "
-            "probes, one on the wetted wall."
+            "probes, one on the wetted wall.",
         )
     yield from dict.fromkeys(note for each in measured for note in each.notes)
 
@@ -111,9 +116,12 @@ def unseen_flux(study: Study, fitted: Mapping[str, float], measured: Sequence[Me
     if not any(is_near(probe) for log in quick for probe in log.readings):
         for key in (key for key in fitted if key.endswith("critical_flux_MW_m2")):
             yield (
-                f"These readings can hardly see the {_name(key)}. That takes a thermocouple within "
-                f"{_SEES_FLUX_MM:g} mm of the wetted bore, read every {_SEES_FLUX_S:g} s. A log is thinned "
-                f"to {MOST_READINGS:,} readings, so shorten a long one with from_s and until_s."
+                Notice(
+                    "flux-unseen",
+                    f"These readings can hardly see the {_name(key)}. That takes a thermocouple within "
+                    f"{_SEES_FLUX_MM:g} mm of the wetted bore, read every {_SEES_FLUX_S:g} s. A log is "
+                    f"thinned to {MOST_READINGS:,} readings, so shorten a long one with from_s and until_s.",
+                )
             )
 
 

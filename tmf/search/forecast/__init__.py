@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from tmf import analyses, progress
 from tmf.analyses.body.geometry import spec_of
 from tmf.analyses.measured.earlier import Record, own_record
-from tmf.analyses.measured.growth_curves import curve_of, history_of, is_beyond_model, wall_of
+from tmf.analyses.measured.growth_curves import curve_of, is_beyond_model, readings_of, wall_of
 from tmf.analyses.measured.inspections import inspections_of
 from tmf.analyses.outcome import Outcome, as_json
 from tmf.analyses.specimen import solve
@@ -78,14 +78,14 @@ def forecast(request: Request, planned: Plan) -> Findings:
         [depth_chart(outlook), *(chart for chart in nominal.charts if chart.is_cycle)],
         sketch=nominal.sketch,
     )
-    return Findings(outcome, sheet=run_sheet(outlook, nominal.values, warnings, store))
+    return Findings(outcome, sheet=run_sheet(outlook, nominal.values, warnings))
 
 
 def outlook_of(planned: Plan, store: Store) -> Outlook:
     solution, wall = solve(planned.nominal, store), round(wall_of(planned.nominal, store), 2)
     crack, asked = solution.spec.crack, solution.spec.forecast
     _check_within(planned.nominal, planned.past, wall)
-    history = history_of(planned.past, store, crack.existing)
+    history = readings_of(planned.past, store, crack.existing)
     if is_beyond_model(history, _BEYOND_ERROR * asked.sizing_sd_mm):
         raise planned.nominal.fault(
             "inspections",

@@ -11,13 +11,12 @@ from tmf.inference.stops import Advice
 from tmf.search.forecast.chart import depth_chart
 from tmf.search.forecast.outlook import Outlook
 from tmf.search.run_sheet import Sheet, sheet_of
-from tmf.store import Store
 
 _ASK = "ask whoever planned the test"
 
 
 def run_sheet(
-    outlook: Outlook, nominal: Mapping[str, Any], warnings: Sequence[str], store: Store, breaking: float = 0.0
+    outlook: Outlook, nominal: Mapping[str, Any], warnings: Sequence[str], breaking: float = 0.0
 ) -> Sheet:
     """`nominal` holds the schedule's result fields, and `breaking` is the chance of breaking a limit."""
     history, stop = outlook.history, outlook.advice.stop
@@ -25,7 +24,7 @@ def run_sheet(
     if not nominal["valid"]:  # its stops mean nothing
         refusal = f"This schedule is not feasible, and tmf cannot forecast it. Do not run it, and {_ASK}."
         stops = Outcome({"warnings": warnings}, refusal)
-        return sheet_of(stops, outlook.solution, nominal, store, [], readings)
+        return sheet_of(stops, outlook.solution, nominal, [], readings)
     stops = Outcome(
         {"warnings": warnings},
         " ".join(_headline(outlook, nominal, breaking)),
@@ -33,7 +32,7 @@ def run_sheet(
         charts=[depth_chart(outlook)],
     )
     planned = [0] * _is_unmeasured_notch(outlook) + ([round(stop)] if math.isfinite(stop) else [])
-    return sheet_of(stops, outlook.solution, nominal, store, planned, readings)
+    return sheet_of(stops, outlook.solution, nominal, planned, readings)
 
 
 def choices(outlook: Outlook) -> list[Listing]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from tmf.analyses.solution import Solution
 from tmf.arrays import Floats
-from tmf.inference.history import Curve, History
+from tmf.inference.history import Curve, InspectionHistory
 from tmf.inference.posterior import Posterior, Sizing
 from tmf.inference.stops import Advice, Goal, advice, followed
 from tmf.units import HOUR
@@ -36,7 +36,7 @@ class Outlook:
     advice: Advice
 
     @property
-    def history(self) -> History:
+    def history(self) -> InspectionHistory:
         return self.found.history
 
     @property

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from tmf.analyses.outcome import Listing
-from tmf.analyses.ranks import Decisive
+from tmf.notices import Decisive
 from tmf.search.forecast.outlook import Outlook, whole
 from tmf.search.population import Population, percentiles
 from tmf.units import HOUR
@@ -60,7 +60,8 @@ def outrun(outlook: Outlook, specimens: Population) -> Iterator[str]:
     share = float(np.mean(specimens.cycles[:, -1] < stop))
     if share > allowed + goal.limit:
         yield Decisive(
+            "scatter-outruns",
             f"Under [scatter], {share:.0%} of the specimens reach the target before the first stop, where "
             f"the forecast expects {allowed:.0%}. The stop does not allow for so wide a scatter. Lower "
-            "forecast.overshoot_limit to stop sooner."
+            "forecast.overshoot_limit to stop sooner.",
         )

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from tmf.analyses.life.initiation import INITIATION
+from tmf.analyses.chain import INITIATION
 from tmf.analyses.measured.earlier import Record
 from tmf.analyses.outcome import Listing, cell_text
-from tmf.analyses.ranks import Decisive
 from tmf.inference.posterior import misses
+from tmf.notices import Decisive, Notice
 from tmf.search.cases import described
 from tmf.search.forecast.instructions import choices
 from tmf.search.forecast.outlook import Outlook, expected_depths
@@ -92,26 +92,32 @@ def assumptions(outlook: Outlook) -> list[str]:
 
 
 def warnings(outlook: Outlook, past: Record, store: Store) -> Iterator[str]:
-    yield from map(Decisive, _disagreement(outlook))
+    yield from _disagreement(outlook)
     given, goal, spec = outlook.advice, outlook.goal, outlook.solution.spec
     is_doubtful = given.finished and given.within < _SURE and given.overshoot < 0.5
     if outlook.sizing.detectable > goal.target:
-        yield Decisive("forecast.detectable_mm is deeper than the target, so the crack can pass that unseen.")
+        yield Decisive(
+            "undetectable",
+            "forecast.detectable_mm is deeper than the target, so the crack can pass that unseen.",
+        )
     elif is_doubtful or not outlook.run:
         yield Decisive(
+            "rough-sizing",
             f"Sizing to {outlook.sizing.sd:g} mm hardly resolves a tolerance of "
             f"{spec.forecast.tolerance_mm:g} mm. Measure again at this count and enter each reading, or "
-            "widen forecast.tolerance_mm."
+            "widen forecast.tolerance_mm.",
         )
     changed = [key for key in outlook.solution.study.overrides if key.split(".")[0] in RIG_SECTIONS]
     if new := [key for key in changed if past.readings and key not in past.readings[-1].settings]:
         yield Decisive(
+            "changed-schedule",
             f"The change to {', '.join(new)} holds from now on. If it was in force before the last "
-            "inspection too, put it in that inspection's `set`."
+            "inspection too, put it in that inspection's `set`.",
         )
     if goal.highest >= outlook.wall:
         yield Decisive(
-            f"The tolerance reaches through the {outlook.wall:.3g} mm wall, so an overshoot here is a leak."
+            "leak",
+            f"The tolerance reaches through the {outlook.wall:.3g} mm wall, so an overshoot here is a leak.",
         )
     sites = np.array([INITIATION(each, store)["point"] for each in dict.fromkeys(past.studies)]).reshape(
         -1, 3
@@ -119,8 +125,11 @@ def warnings(outlook: Outlook, past: Record, store: Store) -> Iterator[str]:
     moved = np.linalg.norm(sites - outlook.solution.spot["point"], axis=1).max(initial=0) / MM
     if moved > outlook.wall and np.isfinite(outlook.solution.spot["life"]):
         yield (
-            f"The hot spot moves by {moved:.0f} mm between these settings, yet their damage is added as if "
-            "at one place. Name the crack's place with crack.at."
+            Notice(
+                "site-moves",
+                f"The hot spot moves by {moved:.0f} mm between these settings, yet their damage is added as "
+                "if at one place. Name the crack's place with crack.at.",
+            )
         )
 
 
@@ -131,16 +140,23 @@ def _disagreement(outlook: Outlook) -> Iterator[str]:
         worst = misses(history, depths, outlook.sizing).argmax()
         read = f"{history.depths[worst]:g} mm" if history.depths[worst] else "nothing"
         yield (
-            f"The readings and the model disagree: no factors fit them all. At {history.cycles[worst]:,.0f} "
-            f"cycles {read} was found where the forecast has {depths[worst]:.2f} mm. It leans on the last "
-            "reading. Check the readings and their settings, and stop earlier than advised."
+            Decisive(
+                "readings-stray",
+                "The readings and the model disagree: no factors fit them all. At "
+                f"{history.cycles[worst]:,.0f} cycles {read} was found where the forecast has "
+                f"{depths[worst]:.2f} mm. It leans on the last reading. Check the readings and their "
+                "settings, and stop earlier than advised.",
+            )
         )
     model = "anchored model" if outlook.solution.is_anchored else "model"
     for name, ratio in outlook.surprises.items():
         pace = f"{ratio:.1f} times longer" if ratio > 1 else f"{1 / ratio:.1f} times shorter"
         yield (
-            f"The readings and the model disagree: this specimen's {name} life is about {pace} than the "
-            f"{model}'s. The forecast follows the readings. Check the rig's temperatures and the quench."
+            Decisive(
+                "readings-surprise",
+                f"The readings and the model disagree: this specimen's {name} life is about {pace} than the "
+                f"{model}'s. The forecast follows the readings. Check the rig's temperatures and the quench.",
+            )
         )
 
 

@@ -4,31 +4,15 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from tmf.study.kinds.specimen.rig import Duration
+from tmf.study.kinds.specimen.schedule import Schedule
 from tmf.study.searches import Bounds, dotted
 from tmf.study.section import BadKey, Celsius, Positive, Section, StudyFile
 from tmf.study.sources import LogSource, TableSource
 
 
-def _by_dotted_key(keys: Any) -> Any:
-    return dotted(keys, set())
-
-
-class Schedule(Section):
-    heating_s: Duration | None = None
-    """The schedule at which it was measured. Required with [heating] and [cooling]."""
-    cooling_s: Duration | None = None
-    """Likewise."""
-    set: Annotated[dict[str, Any] | None, BeforeValidator(_by_dotted_key)] = None
-    """Other dotted keys whose values then differed from the study's, such as `"phases.2.time_s"`."""
-
-    @property
-    def changes(self) -> dict[str, Any]:
-        times = {"heating.time_s": self.heating_s, "cooling.time_s": self.cooling_s}
-        return {key: time for key, time in times.items() if time} | (self.set or {})
-
-
 class Peak(Schedule):
+    """With [heating] and [cooling], both of their times are required here and in each log."""
+
     probe: str
     """The probe that was measured."""
     peak_C: Celsius

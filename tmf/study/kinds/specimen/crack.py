@@ -32,7 +32,7 @@ class GrowthModel(Section):
     method: Literal["weight-functions", "mesh"] = "weight-functions"
     """K from flat-plate weight functions, or from a crack meshed in the curved wall, which takes longer."""
     refinement: float = Field(1.0, ge=0.5, le=2)
-    """With `mesh`: multiplies the crack's cells in each direction, and the number of its meshes."""
+    """With `mesh`: multiplies the crack's elements in each direction, and the number of its meshes."""
     law: Literal["paris", "walker", "asme-xi"] = "paris"
     """The growth law. `asme-xi` is for austenitic steel in air and has its own constants."""
     range: Literal["strain", "stress", "j"] = "strain"

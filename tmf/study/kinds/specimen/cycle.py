@@ -6,60 +6,33 @@ The short form becomes two phases here, so the analysis knows only `Cycle`.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
-from pydantic import Field, PlainValidator
+from pydantic import Field
 
 from tmf.study.kinds.specimen.rig import Duration, Force, Load, Pressure, Size, Strain
 from tmf.study.section import BadKey, Celsius, Section
+from tmf.study.tabulated import Tabulated, entries, number_or_rows, within
 
 LOADS = ("axial_kN", "pressure_MPa", "moment_kNm", "end_strain_percent")
 RAMPS = ("water_C", "above_C", "outside_C")
+SPLIT = ("heating_s", "cooling_s")
 MOST_ROWS = 200
 
-Rows = float | list[list[float]]
-
-
-def _number_or_rows(
-    low: float, high: float, first: str, earliest: float, example: str, may_step: bool = False
-) -> PlainValidator:
-    def is_number(entry: Any) -> bool:
-        return isinstance(entry, int | float) and not isinstance(entry, bool) and abs(entry) < math.inf
-
-    def check(value: Any) -> Rows:
-        rows = value if isinstance(value, list) else [[0, value]]
-        if not rows or not all(isinstance(r, list) and len(r) == 2 and all(map(is_number, r)) for r in rows):
-            raise ValueError(
-                f"must be a finite number, without quotes or unit, or rows such as {example}, not {value!r}."
-            )
-        if len(rows) > MOST_ROWS:
-            raise ValueError(f"has {len(rows)} rows; the limit is {MOST_ROWS}. Keep those at its corners.")
-        places = [row[0] for row in rows]
-        is_repeated = max(map(places.count, places)) > 1 + may_step
-        if is_repeated or places != sorted(places) or not earliest <= places[0] <= places[-1] < 1e9:
-            cure = "Give each once, or twice for a step." if may_step else "Give each once."
-            raise ValueError(f"its {first} must rise from row to row, from {earliest:g} on. {cure}")
-        for _, entry in rows:
-            if not low <= entry <= high:
-                raise ValueError(f"must lie from {low:g} to {high:g}, not {entry!r}. Check its unit.")
-        return [[*map(float, row)] for row in rows] if isinstance(value, list) else float(value)
-
-    return PlainValidator(check, json_schema_input_type=Rows)
-
-
-Ramp = Annotated[Rows, _number_or_rows(-273.15, 3000, "times (s)", 0, "[[0, 40], [3, 340]]", may_step=True)]
+Ramp = Annotated[
+    Tabulated,
+    number_or_rows("times (s)", "[[0, 40], [3, 340]]", earliest=0, most=MOST_ROWS, may_step=True),
+    within(-273.15, 3000),
+]
 FilmTable = Annotated[
-    Rows, _number_or_rows(0, 1e7, "wall temperatures (°C)", -273.15, "[[100, 5000], [150, 25000]]")
+    Tabulated,
+    number_or_rows("wall temperatures (°C)", "[[100, 5000], [150, 25000]]", most=MOST_ROWS),
+    within(0, 1e7),
 ]
 PowerDensity = Annotated[float, Field(ge=0, le=1e5)]
 Power = Annotated[float, Field(ge=0, le=1e6)]
 Level = Annotated[float, Field(ge=0, le=1)]
 CriticalFlux = Annotated[float, Field(ge=0.1, le=15)]
-
-
-def entries(value: Rows | None) -> list[float]:
-    """The values of a number, or of rows."""
-    return [] if value is None else [row[1] for row in value] if isinstance(value, list) else [value]
 
 
 class Until(Section):
@@ -205,6 +178,11 @@ class Cycle:
         """Whether the outer surface is held at more than one temperature, or only in some phases."""
         held = [entries(phase.outside_C) for phase in self.phases]
         return any(held) and (not all(held) or min(map(min, held)) < max(map(max, held)))
+
+    def split(self, times: Sequence[float]) -> dict[str, float]:
+        """The result fields that sum the phases' times: those in which water cools the bore, and the rest."""
+        cooling = sum(time for time, cools in zip(times, self.cools, strict=True) if cools)
+        return dict(zip(SPLIT, (round(sum(times) - cooling, 9), round(cooling, 9)), strict=True))
 
     def loads(self, key: str) -> list[float]:
         """One of `LOADS` at the end of each phase."""

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from tmf.study.base import StudySpec
 from tmf.study.kinds.specimen.crack import Crack
-from tmf.study.kinds.specimen.rig import Duration
-from tmf.study.searches import dotted
+from tmf.study.kinds.specimen.schedule import Keys, Schedule
 from tmf.study.section import BadKey, Positive, Section, StudyFile
 from tmf.study.sources import TableSource
 
@@ -27,7 +26,6 @@ def _of_the_rig(keys: dict[str, Any]) -> dict[str, Any]:
     return keys
 
 
-Keys = Annotated[dict[str, Any], BeforeValidator(lambda keys: dotted(keys, set()))]
 SizingError = Annotated[float, Field(ge=0.001, le=100)]
 
 
@@ -50,22 +48,11 @@ class Inspection(Section):
         return self
 
 
-class EarlierSpecimen(Section):
+class EarlierSpecimen(Schedule):
     name: str = ""
     """Shown in tables."""
-    heating_s: Duration | None = None
-    """Short for `heating.time_s` in `set`."""
-    cooling_s: Duration | None = None
-    """Short for `cooling.time_s` in `set`."""
-    set: Keys = Field(default_factory=dict)
-    """The schedule at which the cracks were grown, and any other key that differed from `anchor.rig`."""
     observed: list[Inspection] = Field(min_length=1)
     """The readings of one specimen."""
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        times = {"heating.time_s": self.heating_s, "cooling.time_s": self.cooling_s}
-        return {key: value for key, value in times.items() if value is not None} | self.set
 
     @model_validator(mode="after")
     def _grows(self) -> Self:

@@ -63,11 +63,11 @@ class Held(Section):
 
 class MeshFile(Section):
     file: StudyFile
-    """A Gmsh (.msh), Abaqus or CalculiX (.inp), or ANSYS (.cdb, .dat) mesh of solid cells."""
+    """A Gmsh (.msh), Abaqus or CalculiX (.inp), or ANSYS (.cdb, .dat) mesh of solid elements."""
     length_unit: LengthUnit
     """The unit of the mesh's coordinates."""
     heated: SetNames = Field(default_factory=list)
-    """The cells that the heater heats. Required if the cycle has power."""
+    """The elements that the heater heats. Required if the cycle has power."""
     wetted: SetNames = Field(default_factory=list)
     """The faces that the water reaches. Required if the cycle has water."""
     above: SetNames = Field(default_factory=list)

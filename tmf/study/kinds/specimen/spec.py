@@ -10,20 +10,21 @@ from tmf.errors import suggestion
 from tmf.fem.exchange import critical_flux
 from tmf.study.kinds.specimen.calibration import Calibrate
 from tmf.study.kinds.specimen.crack import GrowthModel
-from tmf.study.kinds.specimen.cycle import LOADS, Cooling, Cycle, Heater, Heating, Phase, entries, level_of
+from tmf.study.kinds.specimen.cycle import LOADS, Cooling, Cycle, Heater, Heating, Phase, level_of
 from tmf.study.kinds.specimen.initiation import InitiationModel
 from tmf.study.kinds.specimen.limits import HOT_SPOT, HOTTEST, Limits
 from tmf.study.kinds.specimen.measured import Cracked
 from tmf.study.kinds.specimen.rig import Ambient, Load, MeshFile, Pipe, Probe
 from tmf.study.material import StudyMaterial
 from tmf.study.section import BadKey, Section
+from tmf.study.tabulated import entries
 
 
 class Solver(Section):
     resolution: Literal["coarse", "standard", "fine"] = "standard"
-    """Cells and time steps: 0.7, 1 or 1.5 times the standard number in each direction."""
+    """Elements and time steps: 0.7, 1 or 1.5 times the standard number in each direction."""
     mesh_refinement: float = Field(1.0, ge=0.3, le=4)
-    """A further factor on the cells of a [pipe] in each direction."""
+    """A further factor on the elements of a [pipe] in each direction."""
     step_refinement: float = Field(1.0, ge=0.3, le=20)
     """A further factor on the time steps."""
     thermal_cycles: Annotated[int, Field(ge=1, le=1000)] | None = None
@@ -40,7 +41,7 @@ class SpecimenSpec(Cracked):
     pipe: Pipe | None = None
     """A plain pipe, which tmf meshes."""
     mesh: MeshFile | None = None
-    """Your own mesh, in place of [pipe]."""
+    """An imported mesh, in place of [pipe]."""
     material: StudyMaterial
     """The material."""
     phases: Annotated[list[Phase], Field(min_length=1, max_length=100)] | None = None
@@ -114,7 +115,7 @@ class SpecimenSpec(Cracked):
         elif self.mesh:
             self._check_mesh(self.mesh)
         else:
-            raise BadKey("pipe", "is missing. Add [pipe], or [mesh] for a mesh of your own.")
+            raise BadKey("pipe", "is missing. Add [pipe], or [mesh] for an imported mesh.")
         self._check_material()
         self._check_names()
         return self
@@ -151,7 +152,7 @@ class SpecimenSpec(Cracked):
         self._check_probes(("x_mm", "y_mm", "z_mm"), ("depth_mm", "angle_deg", "axial_mm"))
         phases = cycle.phases
         for key, is_needed, what in (
-            ("heated", cycle.is_powered, "cells that the power heats"),
+            ("heated", cycle.is_powered, "elements that the power heats"),
             ("wetted", any(phase.is_wet for phase in phases), "faces that the water reaches"),
             ("above", cycle.is_stratified, "faces that the fluid of above_C reaches"),
             ("exposed", any(p.outside_C is not None for p in phases), "faces that outside_C holds"),

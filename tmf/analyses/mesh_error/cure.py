@@ -1,6 +1,6 @@
-"""Whether the mesh is fine enough for its transient, and if not, what would be.
+"""What would cure a mesh that is too coarse for its transient.
 
-The cure is the coarsest of a row of trial meshes whose columns (`mesh_error.py`) are well within the limits.
+The cure is the coarsest of a row of trial meshes whose columns (`estimate.py`) are well within the limits.
 What a column cannot explain of the error comes from the elements' width, and falls as its square.
 """
 
@@ -11,11 +11,7 @@ from typing import Any
 import numpy as np
 
 from tmf.analyses.body.geometry import MAX_PIPE_CELLS, pipe_of, spec_of
-from tmf.analyses.life.initiation import INITIATION
-from tmf.analyses.mechanics.heat import HEAT
-from tmf.analyses.mechanics.mesh_error import Error, Estimate, estimate
-from tmf.analyses.mechanics.stress import STRESS
-from tmf.analyses.stage import Stage
+from tmf.analyses.mesh_error.estimate import Error, Estimate, estimate
 from tmf.arrays import Floats
 from tmf.fem.columns import graded_column
 from tmf.fem.pipe import cell_count, mesh_lines
@@ -30,13 +26,13 @@ _NARROWINGS = np.array([1, 1.5, 2, 3, 4, 6, 8])
 _SHAPES = 0.5, 2.0  # how much less or more than a brick of its depth another shape may lose
 
 
-def check_mesh(study: Study, heat: Arrays, stress: Arrays, spot: Arrays) -> Arrays:
+def check_mesh(study: Study, store: Store, spot: Arrays) -> Arrays:
     """Gives the errors in `strain`, `life` and `temperature`, their `node`, and the `depth` of its element.
 
     A mesh that is `too_coarse` needs elements of the `wanted_depth` there, `narrower` by a factor. A pipe's
     own mesh gets them from the `refinement` and `is_fine` resolution, unless that refinement is NaN.
     """
-    found = estimate(study, heat, stress, spot)
+    found = estimate(study, store, spot)
     # A mesh cannot spoil an endless life, unless the finer one ends it.
     is_idle = found.error.life == 1 and np.isinf(spot["life"]) and not spec_of(study).crack.existing
     too_coarse = not (is_idle or found.error.is_within())
@@ -92,13 +88,5 @@ def _first_good(logs: Floats) -> int:
     return -1
 
 
-def _solve(study: Study, store: Store) -> Arrays:
-    return check_mesh(study, HEAT(study, store), STRESS(study, store), INITIATION(study, store))
-
-
-def _inputs(study: Study) -> Any:
-    spec = spec_of(study)
-    return INITIATION.key(study), spec.crack.existing, spec.solver.density
-
-
-MESH_CHECK = Stage("mesh_check", _inputs, _solve)
+def inputs(study: Study) -> Any:
+    return spec_of(study).crack.existing, spec_of(study).solver.density

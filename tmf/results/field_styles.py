@@ -14,31 +14,31 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Look:
+class FieldStyle:
     label: str
     colours: str
     scale: float = 1.0
 
 
 CRACK = "crack"  # the one view that is no field
-LOOKS = {
-    "temperature_C": Look("Temperature (°C)", "plasma"),
-    "von_mises_MPa": Look("Von Mises stress (MPa)", "viridis"),
+FIELD_STYLES = {
+    "temperature_C": FieldStyle("Temperature (°C)", "plasma"),
+    "von_mises_MPa": FieldStyle("Von Mises stress (MPa)", "viridis"),
     **{
-        f"stress_{ij}_MPa": Look(f"Stress {ij} (MPa)", "coolwarm")
+        f"stress_{ij}_MPa": FieldStyle(f"Stress {ij} (MPa)", "coolwarm")
         for ij in ("xx", "yy", "zz", "xy", "yz", "xz")
     },
-    "plastic_strain": Look("Plastic strain (%)", "viridis", 100),
-    "strain_amplitude": Look("Strain amplitude (%)", "viridis", 100),
-    "life_cycles": Look("Initiation life (log10 cycles)", "viridis_r"),
-    CRACK: Look("Crack, broken open", "plasma"),
+    "plastic_strain": FieldStyle("Plastic strain (%)", "viridis", 100),
+    "strain_amplitude": FieldStyle("Strain amplitude (%)", "viridis", 100),
+    "life_cycles": FieldStyle("Initiation life (log10 cycles)", "viridis_r"),
+    CRACK: FieldStyle("Crack, broken open", "plasma"),
 }
 
 
 def check_view(fields: "Fields", view: Mapping[str, Any]) -> None:
     """Refuse a view that these fields cannot give."""
-    if view["field"] not in LOOKS:
-        raise InputError(f"There is no field '{view['field']}'. {suggestion(view['field'], LOOKS)}")
+    if view["field"] not in FIELD_STYLES:
+        raise InputError(f"There is no field '{view['field']}'. {suggestion(view['field'], FIELD_STYLES)}")
     if view["field"] == CRACK and CRACK not in fields.marks:
         raise InputError(
             "This result does not hold the crack's fronts, since an earlier release stored it. "

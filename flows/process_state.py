@@ -71,11 +71,13 @@ def usable_certificates() -> Iterator[None]:
 def importing() -> Iterator[None]:
     """For the block that imports Prefect or Dask, each of which sets up logging as if it were the program."""
     root = logging.getLogger()
+    # This undocumented list is only read. The public `Logger.getChildren` needs Python 3.12.
     existing = [each for each in root.manager.loggerDict.values() if isinstance(each, logging.Logger)]
     # Prefect's own loggers are its to set up, unless the caller has given one a level.
     callers = [root, *(each for each in existing if each.level or each.name.split(".")[0] != "prefect")]
     before = {logger: (logger.level, logger.handlers[:], logger.propagate) for logger in callers}
     # Prefect calls `dictConfig`, which closes every handler on this list: the caller's log file too.
+    # The list is private, but `dictConfig` has no option to spare a handler, and a closed one is lost.
     registered = getattr(logging, "_handlerList", [])
     spared, registered[:] = registered[:], []
     try:
@@ -88,7 +90,7 @@ def importing() -> Iterator[None]:
             logger.setLevel(level)
             logger.propagate = propagate
             if logger.name.split(".")[0] != "prefect":
-                logger.handlers = handlers
+                _set_handlers(logger, handlers)
         for console in consoles:
             # The caller's own flows, later on, still print their logs, and once only.
             console.addFilter(lambda _record: not root.handlers)
@@ -100,19 +102,29 @@ def quiet() -> Iterator[None]:
     """Keep the logs of Prefect and Dask off the terminal. Those of a run still go to its server."""
     names = ("prefect", "distributed", "distributed.client", "distributed.gc")
     loggers = [logging.getLogger(name) for name in names]
-    before = [(logger, logger.handlers, logger.propagate) for logger in loggers]
+    before = [(logger, logger.handlers[:], logger.propagate) for logger in loggers]
     for logger in loggers:
-        logger.handlers, logger.propagate = [logging.NullHandler()], False
+        _set_handlers(logger, [logging.NullHandler()])
+        logger.propagate = False
     yield
     for logger, handlers, propagate in before:
-        logger.handlers, logger.propagate = handlers, propagate
+        _set_handlers(logger, handlers)
+        logger.propagate = propagate
+
+
+def _set_handlers(logger: logging.Logger, handlers: list[logging.Handler]) -> None:
+    for handler in logger.handlers[:]:
+        logger.removeHandler(handler)
+    for handler in handlers:
+        logger.addHandler(handler)
 
 
 @_shared
 def main_hidden() -> Iterator[None]:
     """A process that is spawned in this block does not run the caller's script again.
 
-    `multiprocessing` would, to find the functions defined there. tmf's tasks need none of them.
+    `multiprocessing` would, to find the functions defined there. tmf's tasks need none of them. It has no
+    option against that, and Dask's `SubprocessCluster` would show the run's key on a command line.
     """
     main = vars(sys.modules["__main__"])
     hidden: dict[str, object] = {name: main.pop(name) for name in ("__file__", "__spec__") if name in main}

@@ -1,5 +1,6 @@
 """What a Prefect server shows of a run: its name, its log, and its answer and tables as artifacts."""
 
+import asyncio
 import re
 import threading
 from collections.abc import Mapping
@@ -9,6 +10,7 @@ from typing import Any
 from prefect import get_run_logger
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.context import FlowRunContext
+from prefect.logging.handlers import APILogHandler
 
 from tmf.analyses.outcome import cell_text
 from tmf.job import Job
@@ -91,14 +93,14 @@ def send_pending() -> None:
     """
 
     def drain() -> None:
-        with suppress(ImportError, AttributeError):  # these are not among Prefect's promises
+        # The queue of events is internal, and Prefect has no public call that sends or closes it.
+        with suppress(ImportError, AttributeError):
             from prefect.events.worker import EventsWorker
-            from prefect.logging.handlers import APILogWorker
 
-            for queue in (EventsWorker, APILogWorker):
-                queue.drain_all(timeout=_SEND_S)
+            EventsWorker.drain_all(timeout=_SEND_S)
+        asyncio.run(APILogHandler.aflush())
 
     # Under an event loop, as in a notebook, Prefect would not wait.
     thread = threading.Thread(target=drain, daemon=True)
     thread.start()
-    thread.join()
+    thread.join(2 * _SEND_S)

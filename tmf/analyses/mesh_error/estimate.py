@@ -16,25 +16,29 @@ The study's own model gives the life of that history. `benchmarks/mesh_error.py`
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from tmf.analyses.body.body import Body
-from tmf.analyses.body.geometry import body_of, spec_of
+from tmf.analyses.body.geometry import spec_of
+from tmf.analyses.history import History
 from tmf.analyses.life.initiation import lives as lives_of
-from tmf.analyses.mechanics.heat import phases_of
+from tmf.analyses.mechanics import history_of
+from tmf.analyses.mechanics.heat import HEAT, phases_of
 from tmf.analyses.mechanics.sector import Model, stress_model
+from tmf.analyses.mechanics.stress import STRESS
 from tmf.arrays import Bools, Floats, Ints
 from tmf.fatigue import tensors
 from tmf.fatigue.models import SurfaceHistory
-from tmf.fem.columns import EXTRAPOLATION, INNER_STAGE, Site, graded_column, surface_excess
+from tmf.fem.columns import EXTRAPOLATION, Site, graded_column, surface_excess
+from tmf.fem.heat import INNER_STAGE
 from tmf.fem.plane_stress import surface_response
 from tmf.fem.surface_layer import depths_under, extrapolation_miss
 from tmf.materials.properties import Curve
-from tmf.store import Arrays
+from tmf.store import Arrays, Store
 from tmf.study.study import Study
 from tmf.units import MM
 
@@ -98,12 +102,13 @@ class _Surface:
     """The solved cycle at surface nodes."""
 
     study: Study
+    history: History
     heat: Arrays
     stress: Arrays
 
-    @cached_property
+    @property
     def body(self) -> Body:
-        return body_of(self.study)
+        return self.history.body
 
     def solved(self, nodes: Ints) -> tuple[Floats, Floats]:
         """The strain and the stress (instants, nodes, 6)."""
@@ -111,7 +116,7 @@ class _Surface:
 
     def expansion(self, nodes: Ints, missing: Floats) -> Floats:
         """The thermal strain (instants, nodes, 6) of a surface that is hotter by `missing`, in K."""
-        spec, temperature = spec_of(self.study), self.heat["temperatures"][1:, nodes]
+        spec, temperature = spec_of(self.study), self.history.temperature[:, nodes]
         steel, stress_free = spec.material.mechanical(), spec.ambient.temperature_C
         hotter, solved = (steel.thermal_strain(temperature + each, stress_free) for each in (missing, 0.0))
         return (hotter - solved)[:, :, None] * _IDENTITY
@@ -120,9 +125,10 @@ class _Surface:
         """The strain and the stress of such a surface, by (3)."""
         return surface_response(
             spec_of(self.study).material.mechanical(),
+            self.heat["times"],
             self.solved(nodes)[0] - self.expansion(nodes, missing),
             (self.stress["strain"][0, nodes], self.stress["stress"][0, nodes]),
-            self.heat["temperatures"][1:, nodes] + missing - self.lost(nodes),
+            self.history.temperature[:, nodes] + missing - self.lost(nodes),
             self.body.normals[nodes],
             np.outer(self.stress["pressure"][1:], np.isin(nodes, self.body.pressurised)),
             _SETTLING if self.stress["settled"] else 1,  # what further cycles would change is not the mesh's
@@ -140,9 +146,10 @@ class _Surface:
         amplitudes = tensors.largest_range(strain)[0]
         if spec_of(self.study).crack.existing:
             return amplitudes, np.zeros(len(nodes))
-        history = SurfaceHistory(strain, stress, self.body.normals[nodes])
-        temperature = self.heat["temperatures"][1:, nodes]
-        return amplitudes, lives_of(self.study, self.heat, history, nodes, temperature).cycles
+        local = SurfaceHistory(strain, stress, self.body.normals[nodes])
+        return amplitudes, lives_of(
+            self.study, self.history, local, nodes, self.history.temperature[:, nodes]
+        ).cycles
 
     def sites(self, nodes: Ints) -> list[Site]:
         spec, body, heat = spec_of(self.study), self.body, self.heat
@@ -184,8 +191,9 @@ class _Surface:
         ]
 
 
-def estimate(study: Study, heat: Arrays, stress: Arrays, spot: Arrays) -> Estimate:
-    surface, reported = _Surface(study, heat, stress), int(spot["node"])
+def estimate(study: Study, store: Store, spot: Arrays) -> Estimate:
+    heat, reported = HEAT(study, store), int(spot["node"])
+    surface = _Surface(study, history_of(study, store), heat, STRESS(study, store))
     body = surface.body
     nodes = np.array([reported])
     if spec_of(study).crack.at is None:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from tmf.analyses.life.crack_site import site_of
-from tmf.analyses.outcome import Chart, Series, as_json
+from tmf.analyses.outcome import as_json
 from tmf.analyses.solution import Solution
 from tmf.arrays import Floats
 from tmf.store import Arrays
@@ -59,21 +59,6 @@ def marks(solution: Solution) -> dict[str, Any]:
         "fronts": fronts,
     }
     return dict(as_json(found))
-
-
-def charts(solution: Solution) -> list[Chart]:
-    found, along = marks(solution), "Along the surface (mm)"
-
-    def lines(name: str) -> list[Series]:
-        return [
-            Series(f"{each['cycles']:,.0f} cycles", each["along_mm"], each[name]) for each in found["fronts"]
-        ]
-
-    note = ", interpolated between its ends and its deepest point" if found["k_range_interpolated"] else ""
-    return [
-        Chart("Crack fronts", along, "Depth (mm)", lines("depth_mm")),
-        Chart(f"ΔK along the front{note}", along, "ΔK (MPa√m)", lines("k_range_MPa_sqrt_m")),
-    ]
 
 
 def _k_range_along(crack: Arrays) -> Floats:

@@ -107,7 +107,7 @@ def check_rows(table: Table, units: Mapping[int, str], keyed: Sequence[int]) -> 
         )
 
 
-def check_surroundings(
+def check_stated_units(
     table: Table, units: Mapping[int, str], quantities: Mapping[int, Quantity], unused: Sequence[int]
 ) -> None:
     """Refuse a unit, scale or multiple that is stated outside the headings, and that they do not share."""
