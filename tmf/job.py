@@ -123,7 +123,8 @@ class Job:
                     Request(study, self.out, self.store, evaluate or in_turn(self.store)), self.plan
                 )
                 fields = analyses.export(found.shown, self.store) if found.shown else None
-            warnings = [*self.warnings, *found.outcome.values["warnings"]]
+            alike = unused.all_alike(study, found.outcome.values.get("cases", []))
+            warnings = [*self.warnings, *alike, *found.outcome.values["warnings"]]
             outcome = replace(found.outcome, values=found.outcome.values | {"warnings": warnings})
             return publish(
                 self.out, self.command, study, outcome, fields, found.files, found.sheet, self.report

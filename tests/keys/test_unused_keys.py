@@ -64,3 +64,14 @@ def test_a_key_that_some_of_a_sweeps_cases_read_is_in_use():
 def test_the_keys_of_a_commands_own_section_are_judged():
     rotor = ROOT / "studies" / "rotor-flaws.toml"
     assert named(rotor, {"scatter.draws": 500, "sweep.sheet": "Cases"}) == ["scatter.draws", "sweep.sheet"]
+
+
+def test_an_existing_crack_has_no_initiation_life_to_scale():
+    changes = {"crack.existing": True, "initiation.surface_factor": 2}
+    assert named(PLAIN, changes) == ["initiation.surface_factor"]
+
+
+@pytest.mark.parametrize(("key", "is_said"), [("material.creep_from_C", True), ("cooling.water_C", False)])
+def test_a_search_whose_cases_are_all_alike_says_so(tmp_path, key, is_said):
+    swept = job.Job.prepare("sweep", PLAIN | {"sweep": {key: [30, 40]}}, None, tmp_path, None, report=False)
+    assert ("makes no difference" in " ".join(swept.carry_out()["warnings"])) == is_said

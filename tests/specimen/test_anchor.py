@@ -191,3 +191,8 @@ def test_a_key_that_a_whole_recorded_rig_omits_had_its_default(run, store, tmp_p
     # A rig that lists only differences takes the rest from the file.
     partial = load_study(tmp_path / "mine.toml", COARSE | {"anchor.rig": {"pipe.wall_mm": 7.7}})
     assert studies_to_check(partial)[0].inputs()[section][key] == value
+
+
+def test_a_whole_rig_that_says_nothing_of_the_loads_is_warned_of(coarse, run):
+    rig = {key: value for key, value in coarse.spec.anchor.rig.items() if not key.startswith("load.")}
+    assert warned(run({"anchor.rig": rig}), "does not record [load]") and not warned(run(), "does not record")

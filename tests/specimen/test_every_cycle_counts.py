@@ -132,3 +132,25 @@ def test_a_crack_too_deep_for_its_method_is_warned_of(run, growth, words):
     deep = {"crack": {"existing": True, "initial_depth_mm": 9.2, "target_depth_mm": 9.3, "aspect_ratio": 1}}
     pull = {"phases": [{"time_s": 1, "axial_kN": 100}, {"time_s": 1}], "growth": growth}
     assert words in " ".join(run(RING | deep | pull)["warnings"])
+
+
+def test_a_plane_that_is_nearly_tied_and_quicker_is_warned_of(run):
+    # A thermal shock strains the bore alike both ways, and a steady push lowers R across one plane only.
+    pulled = {"growth.law": "walker", "load.axial_kN": -100}
+    chosen, planes = run(RING, pulled), [run(RING, pulled | {"crack.angle_deg": angle}) for angle in (0, 90)]
+    quickest = min(planes, key=lambda each: each["growth_cycles"])
+    share, said = quickest["growth_cycles"] / chosen["growth_cycles"], " ".join(chosen["warnings"])
+    assert share < 0.9 and f"only {share:.0%} of the cycles" in said
+    assert f"crack.angle_deg = {quickest['crack']['angle_deg']:g}" in said
+    assert not any("both directions" in " ".join(each["warnings"]) for each in planes)
+
+
+def test_a_mesh_that_misses_fast_ripples_on_a_slow_swing_is_caught(run):
+    ripples = [{"time_s": 0.3, "water_C": water, "film_W_m2K": 15000} for water in (100, 220) * 20]
+    swing = [
+        {"time_s": 600, "water_C": [[0, a], [600, b]], "film_W_m2K": 15000} for a, b in ((220, 40), (40, 220))
+    ]
+    thick = RING | {"pipe": {"outer_diameter_mm": 300, "wall_mm": 60, "length_mm": 20}, "load": {}}
+    rough = {"crack.existing": True, "solver.mesh_refinement": 0.3, "crack.target_depth_mm": 0.3}
+    assert run(thick | {"phases": swing + ripples}, rough)["mesh_error"]["too_coarse"]
+    assert not run(thick | {"phases": swing}, rough)["mesh_error"]["too_coarse"]

@@ -35,7 +35,7 @@ def test_a_crack_above_the_water_runs_towards_it_and_weight_functions_warn(coars
     probe = {"depth_mm": 0, "angle_deg": 120, "axial_mm": 0}
     placed = {"anchor": None, "probes.dry": probe, "crack.at": "dry", "crack.angle_deg": 0}
     study = coarse.vary(placed | {"crack.initial_depth_mm": 2, "crack.target_depth_mm": 3})
-    assert 'growth.method = "mesh"' in GROWTH(study, store)["warnings"][-1]
+    assert 'growth.method = "mesh"' in " ".join(analyses.analyse(study, store).values["warnings"])
     first, *_, last = (
         np.array(each["points_mm"]) for each in marks(solve(study.vary(MESH), store))["fronts"]
     )

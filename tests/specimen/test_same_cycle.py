@@ -119,8 +119,12 @@ def begun_within_a_phase(phases, rng):
     return cut[second:] + cut[:second]
 
 
+def repeated_and_cut(phases, rng):
+    return begun_within_a_phase(repeated(phases, rng), rng)
+
+
 KINDS = (flow, coil, boiling, jacket, switched)
-REWRITINGS = (repeated, begun_elsewhere, cut_in_two, begun_within_a_phase)
+REWRITINGS = (repeated, begun_elsewhere, cut_in_two, begun_within_a_phase, repeated_and_cut)
 
 
 def hours(study, store):

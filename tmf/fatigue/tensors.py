@@ -6,12 +6,11 @@ Tensors are rows of xx, yy, zz, xy, yz, xz with tensor shear. Histories are (ins
 import numpy as np
 
 from tmf.arrays import Floats, Ints
-
-_AS_MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
+from tmf.materials.law import AS_MATRIX
 
 
 def as_matrix(tensor: Floats) -> Floats:
-    return tensor[..., _AS_MATRIX]
+    return tensor[..., AS_MATRIX]
 
 
 def resolved(tensor: Floats, a: Floats, b: Floats) -> Floats:

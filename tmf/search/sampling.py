@@ -268,7 +268,7 @@ def _sample(study: Study, store: Store) -> dict[str, Any]:
 
 def _importance(keys: Sequence[str], values: Floats, results: Floats) -> dict[str, float]:
     """Spearman's correlation of each key with the result, the strongest first."""
-    varies = np.ptp(np.minimum(results, 1e200)) > 1e-9 * np.abs(results).min()
+    varies = np.ptp(np.minimum(results, 1e200)) > 1e-6 * np.abs(results).min()
     correlations = {
         key: float(scipy.stats.spearmanr(column, results).statistic) if varies else 0.0
         for key, column in zip(keys, values.T, strict=True)

@@ -5,6 +5,8 @@ from typing import Any
 
 from tmf import analyses
 from tmf.errors import InputError, SolveError
+from tmf.notices import Decisive, Notice
+from tmf.search.cases import Case, is_feasible, result
 from tmf.study.keys import parts_of
 from tmf.study.reads import Reads, given_keys, watching
 from tmf.study.study import Study
@@ -35,13 +37,28 @@ def warnings(by_plans: Reads, searches: Mapping[str, Changes], commands: Collect
             raise study.fault(
                 f'{command}."{key}"',
                 f"this analysis does not read {key}, so varying it would change nothing. Remove it from "
-                f"[{command}], or choose the model or option that uses it (docs/reference.md).",
+                f"[{command}], or choose the model or option that uses it.",
             )
         given, cases = given + keys, cases + list(changes)
     unused += _never_read(study, given, cases).values()
     return [
-        f"{key} is given, but nothing in this analysis reads it, so it has no effect on the result."
+        Notice("unused-key", f"{key} is given, but nothing in this analysis reads it, so it has no effect.")
         for key in dict.fromkeys(filter(None, unused))
+    ]
+
+
+def all_alike(study: Study, cases: Sequence[Case]) -> list[str]:
+    """Keys that are read can still leave every case of a search with the same result and the same verdict."""
+    headline, solved = analyses.headline(study.spec.kind), [case for case in cases if "error" not in case]
+    found = {(f"{result(case, headline):.9g}", is_feasible(case), case.get("margin_C")) for case in solved}
+    if len(found) != 1 or len(solved) < max(len(cases), 2):
+        return []
+    keys = ", ".join(dict.fromkeys(key for case in solved for key in case["overrides"]))
+    return [
+        Decisive(
+            "all-alike",
+            f"Every case has the same {headline.result}, so changing {keys} makes no difference to it here.",
+        )
     ]
 
 

@@ -26,6 +26,7 @@ from tmf.study.study import Study
 from tmf.study.toughness import toughness
 from tmf.units import MM
 
+_NEARLY_TIED = 0.95  # of the strain range across the chosen plane: the mesh and the time steps leave as much
 _LONGEST = 60.0  # target depths to either side of the site, for which a meshed crack is followed
 _MOST_OF_THE_WAY = 0.85  # or this share of the way round a pipe
 
@@ -48,6 +49,7 @@ def grown_crack(study: Study, history: History, spot: Arrays) -> Arrays:
     else:
         crack = grow_in_wall(field, law, *_sizes(spec))
         found = vars(crack) | departure(study, history, spot, crack)
+    found["square_share"] = _square_share(study, history, spot, across, law)
     stress, strain = (resolved(spot[f"path_{name}"], across, across) for name in ("stress", "strain"))
     return found | {
         "angle": angle,
@@ -55,6 +57,18 @@ def grown_crack(study: Study, history: History, spot: Arrays) -> Arrays:
         "stress": stress,
         "strain": strain,
     }
+
+
+def _square_share(study: Study, history: History, spot: Arrays, across: Floats, law: GrowthLaw) -> float:
+    """Where tmf chose the plane and it was a near thing, the growth life of a crack square to it over its
+    own, both by weight functions. Otherwise 1."""
+    spec, planes = spec_of(study), (across, np.cross(spot["normal"], across))
+    own, other = (np.ptp(resolved(spot["path_strain"][:, 0], each, each)) for each in planes)
+    if spec.crack.angle_deg is not None or other <= _NEARLY_TIED * own:
+        return 1.0
+    cracks = [grow_in_wall(field_on_path(study, history, spot, each), law, *_sizes(spec)) for each in planes]
+    own, other = (np.inf if each.end == "arrest" else each.cycles[-1] for each in cracks)
+    return float(other / own) if other < own else 1.0
 
 
 def _by_mesh(

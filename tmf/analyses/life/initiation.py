@@ -12,6 +12,7 @@ from tmf.arrays import Floats, Ints
 from tmf.fatigue import models, tensors
 from tmf.fem.locate import locate, thickness_along
 from tmf.store import Arrays
+from tmf.study.kinds.specimen.spec import SpecimenSpec
 from tmf.study.study import Study
 
 _PATH = np.linspace(0, 1, 41) ** 2  # through the wall, closest at the cracked surface
@@ -38,7 +39,7 @@ def hot_spot(study: Study, history: History) -> Arrays:
     amplitude = tensors.largest_range(strain[:, distinct].astype(float))[0][stand_in]
     nodes = sparse.eye_array(len(amplitude), format="csr")
     cycles = np.full(len(amplitude), np.nan)
-    factor = spec.initiation.life_factor / spec.initiation.surface_factor
+    factor = _factor(spec)
     cycles[surface] = factor * life_at(nodes[surface])[1].cycles
     cycles = cycles[distinct][stand_in]
     site = chosen_site(study)
@@ -96,6 +97,11 @@ def lives(
             return models.morrow(local, curve, triaxial=model == "triaxiality")
 
 
+def _factor(spec: SpecimenSpec) -> float:
+    """On the life to a first crack, which one that is already there does not have."""
+    return 1.0 if spec.crack.existing else spec.initiation.life_factor / spec.initiation.surface_factor
+
+
 def _constants(study: Study) -> list[float]:
     """What the chosen model takes besides its curve. For `nureg-6909` in water, those of Fen."""
     spec = spec_of(study)
@@ -115,5 +121,5 @@ def inputs(study: Study) -> Any:
     """The curve's constants stand for the content of a file of tests."""
     spec = spec_of(study)
     site = spec.probes.get(spec.crack.at or "")
-    model = spec.initiation.read("model", "life_factor", "surface_factor"), _constants(study)
+    model = spec.initiation.model, _factor(spec), _constants(study)
     return model, life_curve(study), site and site.read()

@@ -7,7 +7,13 @@ import numpy as np
 
 from tmf.analyses.body.geometry import spec_of
 from tmf.analyses.chain import INITIATION
-from tmf.analyses.measured.earlier import Record, anchor_records, rig_differences, steel_differences
+from tmf.analyses.measured.earlier import (
+    Record,
+    anchor_records,
+    rig_differences,
+    steel_differences,
+    unrecorded_sections,
+)
 from tmf.analyses.measured.growth_curves import curve_of, distances, is_beyond_model, readings_of, wall_of
 from tmf.inference.history import InspectionHistory
 from tmf.inference.pooling import SpecimenFit, fitted, pooled
@@ -19,6 +25,10 @@ from tmf.study.study import Study
 
 __all__ = ["Factors", "anchor_factors", "rig_differences", "studies_to_check"]
 
+_OTHER_FORM = dict.fromkeys(("heating", "cooling", "phases", "heater"), "cycle") | {
+    "pipe": "body",
+    "mesh": "body",
+}
 _CREDIBLE = 50.0
 _APART = 3.0  # standard deviations between specimens
 
@@ -188,13 +198,27 @@ def _borrowing(study: Study, prior: Prior, steel: Sequence[str]) -> Iterator[str
             "this rig. Record theirs in anchor.rig, or remove [anchor].",
         )
     asked = {*study.overrides, *study.draws}
-    if edited := [key for key in rig_differences(study) if key not in asked and key not in steel]:
+    edited = [key for key in rig_differences(study) if key not in asked and key not in steel]
+    # A rig that is recorded in the other form of the cycle, or of the body, cannot be compared key by key.
+    if edited := list(
+        dict.fromkeys(
+            _OTHER_FORM.get(key.split(".")[0], key) if key.split(".")[0] not in study.data else key
+            for key in edited
+        )
+    ):
         yield (
             Notice(
                 "anchor-other-rig",
                 f"The measured cracks were grown with another {', '.join(edited)} (see anchor.rig), so the "
                 "factors are borrowed from that rig. Put in your own cracks when you have any.",
             )
+        )
+    if sections := unrecorded_sections(study):
+        yield Decisive(
+            "anchor-unrecorded",
+            f"anchor.rig does not record [{'], ['.join(sections)}], so the measured cracks are taken to "
+            "have had this file's. If they did, add those keys to anchor.rig; if not, add the values that "
+            "they had.",
         )
     if steel:
         yield (

@@ -89,6 +89,15 @@ def closed_sections(study: Study) -> list[str]:
     return [section for section in _PHYSICAL if section in map(_section, anchor.rig)]
 
 
+def unrecorded_sections(study: Study) -> list[str]:
+    """Those of the file that a rig which is otherwise recorded whole says nothing of."""
+    if not closed_sections(study):
+        return []
+    record = anchor_records(study)[0].studies[0]
+    named = {*map(_section, record.overrides)}
+    return [section for section in _PHYSICAL if study.data.get(section) and section not in named]
+
+
 def _off_their_defaults(study: Study) -> dict[str, Any]:
     """The keys that the study gives in the closed sections, where the anchor's rig had the default."""
     if not (records := anchor_records(study)) or not (closed := closed_sections(study)):

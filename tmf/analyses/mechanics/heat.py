@@ -65,7 +65,7 @@ def cycles_from_cold(study: Study, at_a_time: int | None = 1) -> Iterator[Arrays
         solved = thermal_cycle(solver, phases, start, at_a_time)
         start, cycle = solved.temperatures[-1], as_written(solved, joined)
         body.make_room()
-        yield vars(cycle) | {"temperatures": model.scalars(cycle.temperatures.astype(np.float32))}
+        yield cycle | {"temperatures": model.scalars(cycle["temperatures"].astype(np.float32))}
 
 
 def instants_of(study: Study) -> int:

@@ -1,9 +1,10 @@
 """Step 2: the elastic-plastic strains and stresses that the cycle causes."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
+import scipy
 
 from tmf.analyses.body.geometry import spec_of
 from tmf.analyses.mechanics.heat import HEAT, instants_of
@@ -23,7 +24,7 @@ from tmf.analyses.stage import Stage
 from tmf.arrays import Floats
 from tmf.fatigue.tensors import as_matrix, mises_stress
 from tmf.fem.stress import StressSolver
-from tmf.fem.stress_cycle import stress_cycle
+from tmf.fem.stress_cycle import StressCycle, stress_cycle
 from tmf.fem.structure import Structure
 from tmf.store import Arrays, Store
 from tmf.study.kinds.specimen.cycle import LOADS
@@ -63,7 +64,7 @@ def _solve(study: Study, store: Store) -> Arrays:
     spec, heat, solver = spec_of(study), HEAT(study, store), loaded_solver(study)
     model, amounts = stress_model(study), load_history(study, heat, solver)
     temperatures = heat["temperatures"][:, model.origins].astype(float, order="C")
-    cycle = stress_cycle(solver, heat["times"], temperatures, spec.solver.stress_cycles, amounts)
+    cycle = _cycled(solver, heat, temperatures, spec.solver.stress_cycles, amounts)
 
     def typical(stress: Floats) -> float:
         """The root mean square over the volume, which a notch hardly moves."""
@@ -93,6 +94,24 @@ def _solve(study: Study, store: Store) -> Arrays:
         "fixed_stress": max(tresca(each) if each.any() else 0.0 for each in fixed),
         "primary_stress": np.array([tresca(each) if each.any() else 0.0 for each in distinct])[which.ravel()],
     }
+
+
+def _cycled(
+    solver: StressSolver, heat: Arrays, temperatures: Floats, cycles: int | None, amounts: Floats
+) -> StressCycle:
+    """An instant that only marks where a phase is cut is interpolated, as its temperatures are. Solving it
+    would hide that the cycle repeats within itself."""
+    times, solved = heat["times"], np.flatnonzero(heat["is_solved"])
+    if cycles or len(solved) == len(times):
+        return stress_cycle(solver, times, temperatures, cycles, amounts)
+    known = times[solved]
+    if solved[0]:  # the cycle begins between two solved instants
+        solved, known = np.append(solved, solved[0]), np.append(known, known[0] + times[-1])
+    cycle = stress_cycle(solver, known, temperatures[solved], cycles, amounts[solved])
+    between = scipy.interpolate.make_interp_spline(known, np.eye(len(known)), k=1)
+    weights = between(np.where(times < known[0], times + times[-1], times))
+    fields = {name: each for name, each in vars(cycle).items() if np.ndim(each)}
+    return replace(cycle, **{name: np.tensordot(weights.astype(f.dtype), f, 1) for name, f in fields.items()})
 
 
 def _check(study: Study) -> None:

@@ -10,8 +10,9 @@ where they fall. They must therefore follow from what happens, and not from how 
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import accumulate, groupby, pairwise
+from typing import Any
 
 import numpy as np
 
@@ -71,8 +72,11 @@ def part(phase: Phase, start: float, end: float) -> Phase:
     )
 
 
-def as_written(solved: ThermalCycle, found: Sequence[Stretch]) -> ThermalCycle:
-    """The cycle that was solved in stretches, from the start of the study's first phase and with its ends."""
+def as_written(solved: ThermalCycle, found: Sequence[Stretch]) -> dict[str, Any]:
+    """The cycle that was solved in stretches, from the start of the study's first phase and with its ends.
+
+    `is_solved` marks the instants that are not interpolated.
+    """
     times, temperatures = solved.times, solved.temperatures
     ends = {
         number: min(began + time, ended)
@@ -85,12 +89,19 @@ def as_written(solved: ThermalCycle, found: Sequence[Stretch]) -> ThermalCycle:
             share = (time - times[after - 1]) / (times[after] - times[after - 1])
             between = (1 - share) * temperatures[after - 1] + share * temperatures[after]
             times, temperatures = np.insert(times, after, time), np.insert(temperatures, after, between, 0)
+    is_solved = np.isin(times, solved.times)
     instants = np.array([np.abs(times - ends[number]).argmin() for number in sorted(ends)])
     if (first := instants[-1]) < (last := len(times) - 1):
         times = np.append(times[first:], times[-1] + times[1 : first + 1]) - times[first]
-        temperatures = np.vstack([temperatures[first:], temperatures[1 : first + 1]])
+        order = np.r_[first : last + 1, 1 : first + 1]
+        temperatures, is_solved = temperatures[order], is_solved[order]
         instants = (instants - first - 1) % last + 1
-    return replace(solved, times=times, temperatures=temperatures, ends=instants)
+    return vars(solved) | {
+        "times": times,
+        "temperatures": temperatures,
+        "ends": instants,
+        "is_solved": is_solved,
+    }
 
 
 def ramps_of(phase: Phase) -> dict[str, Curve]:

@@ -37,6 +37,7 @@ from tmf.fem.columns import EXTRAPOLATION, Site, graded_column, surface_excess
 from tmf.fem.heat import INNER_STAGE
 from tmf.fem.plane_stress import surface_response
 from tmf.fem.surface_layer import depths_under, extrapolation_miss
+from tmf.loops import count_loops
 from tmf.materials.properties import Curve
 from tmf.store import Arrays, Store
 from tmf.study.study import Study
@@ -142,11 +143,15 @@ class _Surface:
         return (miss[rows] @ self.heat["temperatures"][1:].T).T
 
     def judged(self, nodes: Ints, strain: Floats, stress: Floats) -> tuple[Floats, Floats]:
-        """The strain amplitude and the life of each history. An existing crack needs no life."""
-        amplitudes = tensors.largest_range(strain)[0]
+        """The strain amplitude and the life of each history. An existing crack needs no life.
+
+        The amplitude is that of one loop which would grow a crack as all the cycle's loops do.
+        """
+        local = SurfaceHistory(strain, stress, self.body.normals[nodes])
+        loops = count_loops(local.equivalent)
+        amplitudes = np.cbrt(np.bincount(loops.point, (loops.range(local.equivalent) / 2) ** 3, len(nodes)))
         if spec_of(self.study).crack.existing:
             return amplitudes, np.zeros(len(nodes))
-        local = SurfaceHistory(strain, stress, self.body.normals[nodes])
         return amplitudes, lives_of(
             self.study, self.history, local, nodes, self.history.temperature[:, nodes]
         ).cycles

@@ -17,6 +17,7 @@ from tmf.store import Arrays
 from tmf.study.toughness import toughness, toughness_assumptions
 from tmf.units import MM
 
+_QUICKER = 0.9  # a share of the growth life that is worth a warning
 _STRAIGHT_DEG = 20.0
 _GROWTH_LAWS = {"paris": "Paris's law", "walker": "Walker's law", "asme-xi": "the ASME XI law in air"}
 _RANGES = {
@@ -67,6 +68,14 @@ def warnings(solution: Solution) -> Iterator[str]:
             "toughness",
             f"K reaches the toughness at a depth of {crack['depth'][-1] / MM:.2f} mm, so the crack would run "
             "before it is at its target depth. The hours are to that fracture.",
+        )
+    if crack["square_share"] < _QUICKER:
+        yield Decisive(
+            "tied-planes",
+            "The strain range is nearly the same in both directions at the hot spot, so the crack may well "
+            f"run square to the one given. It would then need only {crack['square_share']:.0%} of the "
+            "cycles of growth. Compare with crack.angle_deg = "
+            f"{(round(float(crack['angle'])) + 179) % 180 - 89}.",
         )
     if (share := plastic_zone(solution)) > 0.1:
         cure = _BEYOND_YIELD[solution.spec.growth.range]
