@@ -1,11 +1,13 @@
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from tmf.analyses.specimen import STAGES
 from tmf.files import replacing
-from tmf.store import Store
+from tmf.store import Store, source_digest
 
 
 def test_many_askers_cause_one_solve(tmp_path):
@@ -38,3 +40,20 @@ def test_a_write_that_fails_leaves_the_old_file(tmp_path):
         scratch.write_text("ha")
         raise KeyboardInterrupt
     assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_stage_depends_on_its_solvers_and_not_on_the_wording(coarse, monkeypatch):
+    def keys_after_editing(folder):
+        def edited(path):
+            return read_bytes(path) + b"# reworded" * (folder in path.parts[-3:-1])
+
+        with monkeypatch.context() as patch:
+            patch.setattr(Path, "read_bytes", edited)
+            source_digest.cache_clear()
+            keys = [stage.key(coarse) for stage in STAGES]
+        source_digest.cache_clear()
+        return keys
+
+    read_bytes, before = Path.read_bytes, [stage.key(coarse) for stage in STAGES]
+    for folder, kept in {"wording": 4, "measured": 4, "fracture": 3, "life": 2, "materials": 0}.items():
+        assert sum(map(str.__eq__, keys_after_editing(folder), before)) == kept

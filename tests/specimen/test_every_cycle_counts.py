@@ -135,8 +135,10 @@ def test_a_crack_too_deep_for_its_method_is_warned_of(run, growth, words):
 
 
 def test_a_plane_that_is_nearly_tied_and_quicker_is_warned_of(run):
-    # A thermal shock strains the bore alike both ways, and a steady push lowers R across one plane only.
-    pulled = {"growth.law": "walker", "load.axial_kN": -100}
+    # A thermal shock strains the bore almost alike both ways, and the loads raise R across one plane only.
+    steps = ((30, 320, 286), (30, 40, 130), (10, 200, 195))
+    phases = [{"time_s": t, "water_C": water, "film_W_m2K": 15000, "axial_kN": f} for t, water, f in steps]
+    pulled = {"phases": phases, "material.base": "316L", "growth.law": "walker", "load.pressure_MPa": 15}
     chosen, planes = run(RING, pulled), [run(RING, pulled | {"crack.angle_deg": angle}) for angle in (0, 90)]
     quickest = min(planes, key=lambda each: each["growth_cycles"])
     share, said = quickest["growth_cycles"] / chosen["growth_cycles"], " ".join(chosen["warnings"])

@@ -1,18 +1,17 @@
 """The specimen: a pipe that is heated and quenched until it cracks (Lee, Choi, An and Lee, 2008)."""
 
 from tmf.analyses.body.geometry import probe_matrix, probe_points, spec_of
-from tmf.analyses.chain import GROWTH, INITIATION, MESH_CHECK
+from tmf.analyses.chain import GROWTH, HEAT, INITIATION, MESH_CHECK, STRESS
 from tmf.analyses.fields import fields_of
 from tmf.analyses.life.crack_site import check_crack_site
 from tmf.analyses.life.curve import life_curve
 from tmf.analyses.limits import margins, slack
 from tmf.analyses.measured.anchor import anchor_factors, studies_to_check
 from tmf.analyses.measured.temperatures import check_measurements
-from tmf.analyses.mechanics.heat import HEAT, check_cooling, instants_of
+from tmf.analyses.mechanics.heat import check_cooling, instants_of
 from tmf.analyses.mechanics.loads import check_loads
 from tmf.analyses.mechanics.memory import cases_that_fit
 from tmf.analyses.mechanics.sector import stress_model
-from tmf.analyses.mechanics.stress import STRESS
 from tmf.analyses.outcome import Fields, Headline, Outcome
 from tmf.analyses.solution import Solution
 from tmf.analyses.values import result_values

@@ -76,6 +76,7 @@ def _by_mesh(
 ) -> MeshedHistory:
     spec, site = spec_of(study), site_of(study, spot)
     (depth, half_length, target), wall, growth = _sizes(spec), site.crack_wall, spec.growth
+    refinement = growth.refinement
     if spec.mesh:
         check_smooth(study, site, half_length, half_length)
     room = min(_LONGEST * target, _MOST_OF_THE_WAY * wall.room(0), _to_pipe_end(spec, site))
@@ -86,19 +87,16 @@ def _by_mesh(
             f'{2 * room / MM:.3g} mm. Raise it, or use growth.method = "weight-functions".',
         )
     along, depths = _lines_along(room, wall.thickness), spot["path"][: spot["path"].searchsorted(target) + 2]
-    curvature, poisson = (
-        max(abs(wall.curvature_along), abs(wall.curvature_across)),
-        spec.material.poisson_ratio,
-    )
+    curvature = max(abs(wall.curvature_along), abs(wall.curvature_across))
     field = replace(
         field_on_face(study, history, spot, site, along[:, None], depths),
         bending_length=math.sqrt(wall.thickness / max(curvature, 1e-9)),
         toughness=None if strength is None else strength[:, : len(depths)],
     )
     mesh = partial(
-        influence_of, wall, poisson_ratio=poisson, shear=growth.mixed_mode, refinement=growth.refinement
+        influence_of, wall, poisson_ratio=field.poisson_ratio, shear=growth.mixed_mode, refinement=refinement
     )
-    crack = grow_meshed(field, mesh, law, depth, half_length, target, growth.refinement)
+    crack = grow_meshed(field, mesh, law, depth, half_length, target, refinement)
     if spec.mesh:
         check_smooth(study, site, *(crack.half_length[-1] + crack.centre[-1] * np.array([-1, 1])))
     return crack

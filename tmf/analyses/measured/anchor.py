@@ -3,34 +3,20 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from tmf.analyses.body.geometry import spec_of
 from tmf.analyses.chain import INITIATION
 from tmf.analyses.measured.earlier import (
     Record,
     anchor_records,
-    rig_differences,
     steel_differences,
-    unrecorded_sections,
 )
 from tmf.analyses.measured.growth_curves import curve_of, distances, is_beyond_model, readings_of, wall_of
 from tmf.inference.history import InspectionHistory
 from tmf.inference.pooling import SpecimenFit, fitted, pooled
 from tmf.inference.posterior import Sizing, certain
-from tmf.inference.prior import PLAIN, SPECIMEN_SD, Prior
-from tmf.notices import Decisive, Notice
+from tmf.inference.prior import PLAIN, Prior
 from tmf.store import Store
 from tmf.study.study import Study
-
-__all__ = ["Factors", "anchor_factors", "rig_differences", "studies_to_check"]
-
-_OTHER_FORM = dict.fromkeys(("heating", "cooling", "phases", "heater"), "cycle") | {
-    "pipe": "body",
-    "mesh": "body",
-}
-_CREDIBLE = 50.0
-_APART = 3.0  # standard deviations between specimens
 
 
 @dataclass(frozen=True)
@@ -62,7 +48,7 @@ class Factors:
 
     initiation: float | None
     growth: float | None
-    warnings: tuple[str, ...] = ()
+    left_out: Sequence[str]  # the specimens whose crack the model never grows
     by_construction: bool = False  # the case is the one that was measured, and it fits
     prior: Prior = PLAIN
     specimens: Sequence[Measured] = ()
@@ -87,26 +73,18 @@ def anchor_factors(study: Study, store: Store) -> Factors | None:
         else:
             records.append(record)
             histories.append(history)
-    unreached = "At the anchor's schedule the model never grows the measured crack"
     if not records:
-        return Factors(None, None, (f"{unreached}, so lives are unanchored.",))
+        return Factors(None, None, left_out)
 
     sizing = Sizing(spec.anchor.sizing_sd_mm, spec.forecast.detectable_mm)
     fits = fitted(histories, sizing, spec.crack.target_depth_mm)
     specimens = list(map(Measured, records, histories, fits))
-    steel = steel_differences(study)
     apart = distances(curve_of(study, store), [curve for each in histories for curve in each.curves])
-    prior = pooled(fits, apart, same_steel=not steel)
-    warnings = [
-        *(f"{unreached} of specimen {name}, so that is left out." for name in left_out),
-        *_misfits(specimens, prior),
-        *_gaps(study, specimens),
-        *_borrowing(study, prior, list(steel)),
-    ]
+    prior = pooled(fits, apart, same_steel=not steel_differences(study))
     return Factors(
         prior.initiation.median,
         prior.growth.median,
-        tuple(warnings),
+        left_out,
         _is_measured_case(study, specimens),
         prior,
         specimens,
@@ -133,112 +111,3 @@ def _is_measured_case(study: Study, specimens: Sequence[Measured]) -> bool:
     return all(
         INITIATION.key(each) == key and growing(each) == growing(study) for each in set(only.record.studies)
     )
-
-
-def _misfits(specimens: Sequence[Measured], prior: Prior) -> Iterator[str]:
-    centre = np.array([prior.initiation.median, prior.growth.median])
-    for each in specimens:
-        history, fit = each.history, each.fit
-        whose = f" of specimen {each.record.name}" if specimens[1:] else ""
-        if fit.basis == "misfit":
-            worst = np.abs(fit.depths - history.depths).argmax()
-            yield (
-                Notice(
-                    "anchor-misfit",
-                    f"The model does not fit the measured cracks{whose}: at {history.cycles[worst]:,.0f} "
-                    f"cycles it has {fit.depths[worst]:.2f} mm where {history.depths[worst]:g} was "
-                    "measured. It is held to the reading nearest the target. Check the readings and their "
-                    "schedule against the residuals.",
-                )
-            )
-        deviations = np.abs(np.log(fit.factors / centre)) / SPECIMEN_SD * (np.array(fit.precisions) > 1)
-        if deviations.max() > _APART:
-            which = int(deviations.argmax())
-            yield (
-                Notice(
-                    "anchor-outlier",
-                    f"The {('initiation', 'growth')[which]} factor{whose} is {fit.factors[which]:.3g} "
-                    f"against {centre[which]:.3g} for all: more than specimens scatter. The model may not "
-                    "carry from one schedule to another.",
-                )
-            )
-
-
-def _gaps(study: Study, specimens: Sequence[Measured]) -> Iterator[str]:
-    bases = {each.fit.basis for each in specimens}
-    if not any(each.history.depths.any() for each in specimens):
-        yield Notice(
-            "anchor-uncracked",
-            "The anchor's specimens did not crack, so the initiation factor rests on a lower bound alone.",
-        )
-    if bases == {"no growth"}:
-        yield Notice(
-            "anchor-no-growth", "No measured crack is deeper than the initial one, so growth is unanchored."
-        )
-    elif bases <= {"no growth", "one depth"}:
-        yield (
-            Notice(
-                "anchor-one-depth",
-                "One measured depth does not separate initiation from growth. Growth stays near its law's "
-                "own, and initiation takes up the rest. Add a reading at another depth.",
-            )
-        )
-    if all(each.history.existing for each in specimens) and not spec_of(study).crack.existing:
-        yield Notice(
-            "anchor-no-initiation",
-            "The measured cracks grew from existing ones, so initiation is unanchored.",
-        )
-
-
-def _borrowing(study: Study, prior: Prior, steel: Sequence[str]) -> Iterator[str]:
-    if any(not 1 / _CREDIBLE < each.median < _CREDIBLE for each in (prior.initiation, prior.growth)):
-        yield Decisive(
-            "anchor-incredible",
-            f"An anchor factor is beyond {_CREDIBLE:g} either way, so the measured cracks can hardly be from "
-            "this rig. Record theirs in anchor.rig, or remove [anchor].",
-        )
-    asked = {*study.overrides, *study.draws}
-    edited = [key for key in rig_differences(study) if key not in asked and key not in steel]
-    # A rig that is recorded in the other form of the cycle, or of the body, cannot be compared key by key.
-    if edited := list(
-        dict.fromkeys(
-            _OTHER_FORM.get(key.split(".")[0], key) if key.split(".")[0] not in study.data else key
-            for key in edited
-        )
-    ):
-        yield (
-            Notice(
-                "anchor-other-rig",
-                f"The measured cracks were grown with another {', '.join(edited)} (see anchor.rig), so the "
-                "factors are borrowed from that rig. Put in your own cracks when you have any.",
-            )
-        )
-    if sections := unrecorded_sections(study):
-        yield Decisive(
-            "anchor-unrecorded",
-            f"anchor.rig does not record [{'], ['.join(sections)}], so the measured cracks are taken to "
-            "have had this file's. If they did, add those keys to anchor.rig; if not, add the values that "
-            "they had.",
-        )
-    if steel:
-        yield (
-            Notice(
-                "anchor-other-steel",
-                f"The measured cracks were grown in another steel (see anchor.rig; it differs in "
-                f"{', '.join(steel)}), so the factors are borrowed from that steel.",
-            )
-        )
-    shared = [key for key in study.overrides if key.split(".")[0] in ("initiation", "growth")]
-    changed_steel = [key for key in study.overrides if key.split(".")[0] == "material"]
-    anchor = spec_of(study).anchor
-    assert anchor
-    unrecorded = changed_steel if "material.base" not in anchor.rig and not steel else []
-    if shared or unrecorded:
-        cure = ', or record their steel as "material.base" in anchor.rig' if unrecorded else ""
-        yield (
-            Notice(
-                "anchor-shared-change",
-                f"The change to {', '.join(unrecorded + shared)} applies to the measured cracks too. "
-                f"Compare the unanchored lives{cure}.",
-            )
-        )

@@ -285,4 +285,6 @@ def _check(study: Study) -> None:
     check_memory(study, heat_model(study).solved.mesh, instants_of(study), with_stress=False)
 
 
-HEAT = Stage("heat", ("kernels", "materials", "fem", "analyses/mechanics"), _inputs, _solve, _check)
+HEAT = Stage(
+    "heat", ("kernels", "materials", "fem", "analyses/body", "analyses/mechanics"), _inputs, _solve, _check
+)

@@ -48,9 +48,9 @@ def warnings_on(solution: Solution) -> list[str]:
         Decisive(kind, f"{text} The lives mean nothing.") for kind, text in void_reasons(solution).items()
     ]
     steps = [initiation.warnings, growth.warnings, anchoring.warnings, cycle.warnings, _response, _tables]
-    if not found:
-        steps = [mesh.warnings, *steps[:4], _hot_wall, *steps[4:]]
-    return found + [text for find in steps for text in find(solution)]
+    return found + [
+        text for find in (steps if found else [mesh.warnings, *steps, _hot_wall]) for text in find(solution)
+    ]
 
 
 def void_reasons(solution: Solution) -> dict[str, str]:
@@ -135,10 +135,8 @@ def _tables(solution: Solution) -> Iterator[str]:
         if low < span[0] - _TABLE_GRACE or high > span[-1] + _TABLE_GRACE
     ]
     if left:
-        yield (
-            Notice(
-                "property-tables",
-                f"The wall runs from {low:.0f} to {high:.0f} °C, but {', and '.join(left)}. A property is "
-                "taken as constant outside its table.",
-            )
+        yield Notice(
+            "property-tables",
+            f"The wall runs from {low:.0f} to {high:.0f} °C, but {', and '.join(left)}. A property is "
+            "taken as constant outside its table.",
         )

@@ -127,49 +127,39 @@ def _ranges_of_k(solution: Solution) -> Iterator[str]:
     )
     aspect, deepest = crack["depth"] / crack["half_length"], crack["depth"][-1] / solution.wall
     if aspect.min() < method.MIN_ASPECT * 0.999 or aspect.max() > method.MAX_ASPECT * 1.001:
-        yield (
-            Notice(
-                "k-aspect-range",
-                f"The crack's depth over half length runs from {aspect.min():.2g} to {aspect.max():.2g}. "
-                f"{holds} from {method.MIN_ASPECT:g} to {method.MAX_ASPECT:g}; beyond that K is "
-                "extrapolated.",
-            )
+        yield Notice(
+            "k-aspect-range",
+            f"The crack's depth over half length runs from {aspect.min():.2g} to {aspect.max():.2g}. "
+            f"{holds} from {method.MIN_ASPECT:g} to {method.MAX_ASPECT:g}; beyond that K is "
+            "extrapolated.",
         )
     if deepest > method.MAX_RELATIVE_DEPTH * 1.001:
-        yield (
-            Notice(
-                "k-depth-range",
-                f"The crack reaches {deepest:.0%} of the wall. {holds} to {method.MAX_RELATIVE_DEPTH:.0%}; "
-                "beyond that K is extrapolated and probably too low.",
-            )
+        yield Notice(
+            "k-depth-range",
+            f"The crack reaches {deepest:.0%} of the wall. {holds} to {method.MAX_RELATIVE_DEPTH:.0%}; "
+            "beyond that K is extrapolated and probably too low.",
         )
 
 
 def _on_the_mesh(crack: Arrays) -> Iterator[str]:
     if np.isfinite(crack["held_at"]):
-        yield (
-            Notice(
-                "crack-held",
-                "The crack runs along the surface as far as it can be followed, "
-                f"{crack['held_at'] / MM:.3g} mm from its site, and is held there. A longer one would "
-                "deepen faster.",
-            )
+        yield Notice(
+            "crack-held",
+            "The crack runs along the surface as far as it can be followed, "
+            f"{crack['held_at'] / MM:.3g} mm from its site, and is held there. A longer one would "
+            "deepen faster.",
         )
     if crack["is_rough"]:
-        yield (
-            Notice(
-                "rough-front",
-                "The field changes too quickly along this long crack for the elements of its front, so ΔK "
-                "at the deepest point is rough. Raise growth.refinement.",
-            )
+        yield Notice(
+            "rough-front",
+            "The field changes too quickly along this long crack for the elements of its front, so ΔK "
+            "at the deepest point is rough. Raise growth.refinement.",
         )
     if (spread := crack["domain_spread"]) > meshed_crack.DOMAINS_AGREE:
-        yield (
-            Notice(
-                "domain-spread",
-                f"The meshed crack's K differs by {spread:.0%} between the domains of its integral. Raise "
-                "growth.refinement.",
-            )
+        yield Notice(
+            "domain-spread",
+            f"The meshed crack's K differs by {spread:.0%} between the domains of its integral. Raise "
+            "growth.refinement.",
         )
 
 
@@ -177,12 +167,10 @@ def _on_the_weight_functions(crack: Arrays) -> Iterator[str]:
     if np.isfinite(crack["departs_at"]):
         why = f"the field under an end of the crack is over {EVEN_WITHIN:.0%} off that under its middle"
         why = "the crack is longer than twice the wall's thickness" if crack["is_too_long"] else why
-        yield (
-            Notice(
-                "weight-functions-range",
-                f"From a depth of {crack['departs_at'] / MM:.2g} mm, {why}. There the weight functions can "
-                'differ from a meshed crack by over 10% in ΔK; check with growth.method = "mesh".',
-            )
+        yield Notice(
+            "weight-functions-range",
+            f"From a depth of {crack['departs_at'] / MM:.2g} mm, {why}. There the weight functions can "
+            'differ from a meshed crack by over 10% in ΔK; check with growth.method = "mesh".',
         )
 
 
@@ -198,10 +186,8 @@ def _on_the_load(solution: Solution) -> Iterator[str]:
             "kink", f"Shear would turn the crack by {kink:.0f}°, but it is grown in its first plane."
         )
     if crack["is_closed"]:
-        yield (
-            Notice(
-                "crack-closed",
-                "Over part of its growth the crack's deepest point is pressed shut for the whole cycle, "
-                "so a law that counts the full range of K overstates the growth there.",
-            )
+        yield Notice(
+            "crack-closed",
+            "Over part of its growth the crack's deepest point is pressed shut for the whole cycle, "
+            "so a law that counts the full range of K overstates the growth there.",
         )

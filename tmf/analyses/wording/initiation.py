@@ -71,12 +71,10 @@ def _on_the_life(solution: Solution) -> Iterator[str]:
         peak = solution.site_temperatures.max()
         wet = chosen.water_factor and under_water(solution.study, solution.heat)[:, solution.node].any()
         if peak > (WATER_FACTOR_HOTTEST if wet else NUREG_HOTTEST):
-            yield (
-                Notice(
-                    "nureg-temperature",
-                    f"The hot spot reaches {peak:.0f} °C. NUREG/CR-6909's air curve holds to "
-                    f"{NUREG_HOTTEST:.0f} °C and its water factor to {WATER_FACTOR_HOTTEST:.0f} °C.",
-                )
+            yield Notice(
+                "nureg-temperature",
+                f"The hot spot reaches {peak:.0f} °C. NUREG/CR-6909's air curve holds to "
+                f"{NUREG_HOTTEST:.0f} °C and its water factor to {WATER_FACTOR_HOTTEST:.0f} °C.",
             )
 
 
@@ -104,10 +102,8 @@ def _rivals(solution: Solution) -> Iterator[str]:
             )
         return
     if (furthest := furthest_rival(solution)) > 3 * solution.wall:
-        yield (
-            Notice(
-                "rival-site",
-                f"A crack may start almost as soon {furthest / MM:.0f} mm from the hot spot. Only the first "
-                "is grown, and the other may grow faster: see the life field.",
-            )
+        yield Notice(
+            "rival-site",
+            f"A crack may start almost as soon {furthest / MM:.0f} mm from the hot spot. Only the first "
+            "is grown, and the other may grow faster: see the life field.",
         )

@@ -27,12 +27,10 @@ def assumptions(solution: Solution) -> Iterator[str]:
 def warnings(solution: Solution) -> Iterator[str]:
     factor = solution.spec.initiation.surface_factor
     if factor < 1 and "initiation.surface_factor" not in solution.study.draws:
-        yield (
-            Notice(
-                "surface-factor",
-                f"initiation.surface_factor divides life, so {factor:g} makes it longer than a polished "
-                "bar's. A rough surface takes a factor above 1.",
-            )
+        yield Notice(
+            "surface-factor",
+            f"initiation.surface_factor divides life, so {factor:g} makes it longer than a polished "
+            "bar's. A rough surface takes a factor above 1.",
         )
     if not life_curve(solution.study):
         return
@@ -43,21 +41,17 @@ def warnings(solution: Solution) -> Iterator[str]:
         for key, (low, high) in _tabulated(solution).items()
         if peak < low - _GRACE or hottest > high + _GRACE
     ]:
-        yield (
-            Notice(
-                "strain-life-tables",
-                f"The crack's site peaks at {peak:.0f} °C and the hottest surface at {hottest:.0f} °C, but "
-                f"the strain-life constants are given only for {', '.join(left)}. They are taken as "
-                "constant outside their tables.",
-            )
+        yield Notice(
+            "strain-life-tables",
+            f"The crack's site peaks at {peak:.0f} °C and the hottest surface at {hottest:.0f} °C, but "
+            f"the strain-life constants are given only for {', '.join(left)}. They are taken as "
+            "constant outside their tables.",
         )
     if (harsher := harsher_temperature(solution)) is not None:
-        yield (
-            Notice(
-                "harsher-temperature",
-                f"The strain-life curve is read at the peak, {peak:.0f} °C, but gives a shorter life at "
-                f"{harsher:.0f} °C, which the cycle passes too. The life may be too long.",
-            )
+        yield Notice(
+            "harsher-temperature",
+            f"The strain-life curve is read at the peak, {peak:.0f} °C, but gives a shorter life at "
+            f"{harsher:.0f} °C, which the cycle passes too. The life may be too long.",
         )
 
 

@@ -99,12 +99,10 @@ def _doubts(each: Isotherm) -> Iterator[str]:
             f"only {each.failures} bars failed, so the curve and its scatter are rough. Add tests.",
         )
     if fit.out_of_line.any():
-        yield (
-            Notice(
-                "outlying-bars",
-                f"the fit includes {lines(fit.out_of_line)}, far out of line with the other tests. Correct "
-                f"any slip, and name invalid tests in {TESTS}.leave_out_lines.",
-            )
+        yield Notice(
+            "outlying-bars",
+            f"the fit includes {lines(fit.out_of_line)}, far out of line with the other tests. Correct "
+            f"any slip, and name invalid tests in {TESTS}.leave_out_lines.",
         )
     elif fit.log_sd > _WIDE:
         yield Notice(
@@ -123,12 +121,10 @@ def _doubts(each: Isotherm) -> Iterator[str]:
     if (
         stopped := bars.failed & (bars.cycles == bars.cycles.max()) & np.isin(bars.cycles, _USUAL_STOPS)
     ).any():
-        yield (
-            Notice(
-                "likely-run-out",
-                f"{bars.cycles.max():,.0f} cycles ({lines(stopped)}) looks like a run-out, but counts as a "
-                f"failure. If it is one, set {TESTS}.run_out_cycles.",
-            )
+        yield Notice(
+            "likely-run-out",
+            f"{bars.cycles.max():,.0f} cycles ({lines(stopped)}) looks like a run-out, but counts as a "
+            f"failure. If it is one, set {TESTS}.run_out_cycles.",
         )
 
 
@@ -137,21 +133,17 @@ def _beyond(tests: FittedTests, solution: Solution) -> Iterator[str]:
     temperatures = [each.temperature for each in tests.isotherms]
     nearest = float(np.clip(peak, temperatures[0], temperatures[-1]))
     if abs(peak - nearest) > SAME_TEMPERATURE:
-        yield (
-            Notice(
-                "test-temperature",
-                f"The crack's site peaks at {peak:.0f} °C, and the nearest strain-life tests are at "
-                f"{nearest:g} °C; their curve is used.",
-            )
+        yield Notice(
+            "test-temperature",
+            f"The crack's site peaks at {peak:.0f} °C, and the nearest strain-life tests are at "
+            f"{nearest:g} °C; their curve is used.",
         )
     for each, weights in zip(tests.isotherms, np.eye(len(temperatures)), strict=True):
         low, high = each.tested
         if np.interp(peak, temperatures, weights) > 0 and not low <= amplitude <= high:
-            yield (
-                Notice(
-                    "test-amplitude",
-                    f"The strain amplitude, {100 * amplitude:.3g} %, is outside the {100 * low:.3g} to "
-                    f"{100 * high:.3g} % at which bars failed at {each.temperature:g} °C, so the life is "
-                    "extrapolated.",
-                )
+            yield Notice(
+                "test-amplitude",
+                f"The strain amplitude, {100 * amplitude:.3g} %, is outside the {100 * low:.3g} to "
+                f"{100 * high:.3g} % at which bars failed at {each.temperature:g} °C, so the life is "
+                "extrapolated.",
             )

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from tmf.analyses.measured.anchor import rig_differences
+from tmf.analyses.measured.earlier import rig_differences
 from tmf.study.keys import set_value, value_at
 from tmf.study.rewriting import rewritten
 from tmf.study.section import BadKey
