@@ -62,7 +62,6 @@ def no_pictures(monkeypatch):
     def refuse(*_, **__):
         raise SolveError("not drawn")
 
-    monkeypatch.setattr(rendering, "_draw", refuse)
     monkeypatch.setattr(rendering, "_start", refuse)
 
 

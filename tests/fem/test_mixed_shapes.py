@@ -11,9 +11,9 @@ from scipy.optimize import brentq
 from benchmarks import decks
 from benchmarks.validation.stress_cases import EXPANSION, MODULUS, solid
 from tmf.analyses import analyse
-from tmf.analyses.outcome import Fields
 from tmf.errors import SolveError
 from tmf.fem.elements import assemble, face_rule, nodal_areas, nodal_recovery, outward_normals, volume_rule
+from tmf.fem.fields import Fields
 from tmf.fem.heat import Exchange, HeatLoad, HeatSolver
 from tmf.fem.locate import locate, thickness_along
 from tmf.fem.response import STRESS

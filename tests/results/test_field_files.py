@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import tmf
-from tmf.analyses.outcome import Fields
+from tmf.fem.fields import Fields
 from tmf.results.field_files import file_for, read_fields, write_fields
 
 HEAT = np.arange(20.0).reshape(2, 10)

@@ -10,7 +10,7 @@ from mixed_meshes import box, deck, read_deck
 
 import tmf
 from helpers import ROOT
-from tmf.analyses.outcome import Fields
+from tmf.fem.fields import Fields
 from tmf.fem.pipe import Pipe, pipe_mesh
 from tmf.results.cutaway import Cutaway
 from tmf.results.field_files import read_fields

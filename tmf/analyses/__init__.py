@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from tmf.analyses import specimen
-from tmf.analyses.outcome import Fields, Headline, Outcome, as_json
+from tmf.analyses.outcome import Headline, Outcome, as_json
 from tmf.analyses.service import creep_crack, creep_fatigue, flaw_acceptance, surface_crack
 from tmf.analyses.stage import Stage
+from tmf.fem.fields import Fields
 from tmf.machine import cores
 from tmf.store import Store
 from tmf.study.study import Study

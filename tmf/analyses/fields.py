@@ -7,12 +7,12 @@ import numpy as np
 from tmf.analyses import fronts
 from tmf.analyses.body.geometry import probe_points
 from tmf.analyses.life.crack_site import site_of
-from tmf.analyses.outcome import Fields
 from tmf.analyses.solution import Solution
 from tmf.analyses.values import phases
 from tmf.arrays import Floats
 from tmf.fatigue.curves import ENDLESS
 from tmf.fatigue.tensors import mises_stress
+from tmf.fem.fields import Fields
 from tmf.units import MM
 
 _COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tmf.analyses.sketch import Sketch
-from tmf.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -82,21 +81,6 @@ class Map:
     solved: Sequence[Sequence[float]]
     best: Sequence[float] | None
     limits: Sequence[str] = ()
-
-
-@dataclass(frozen=True)
-class Fields:
-    """Nodal fields on a mesh in mm: `series` (instants, nodes, ...) at `times` (s), and `steady` (nodes,).
-
-    `marks` says where the mirror planes, probes and hot spot are.
-    """
-
-    points: Floats
-    cells: Ints
-    times: Floats
-    series: Mapping[str, Floats]
-    steady: Mapping[str, Floats]
-    marks: Mapping[str, Any]
 
 
 @dataclass(frozen=True)

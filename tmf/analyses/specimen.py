@@ -12,12 +12,13 @@ from tmf.analyses.mechanics.heat import check_cooling, instants_of
 from tmf.analyses.mechanics.loads import check_loads
 from tmf.analyses.mechanics.memory import cases_that_fit
 from tmf.analyses.mechanics.sector import stress_model
-from tmf.analyses.outcome import Fields, Headline, Outcome
+from tmf.analyses.outcome import Headline, Outcome
 from tmf.analyses.solution import Solution
 from tmf.analyses.values import result_values
 from tmf.analyses.wording import summary
 from tmf.analyses.wording.caveats import assumptions_of, warnings_on
 from tmf.errors import InputError
+from tmf.fem.fields import Fields
 from tmf.machine import cores
 from tmf.store import Store
 from tmf.study.study import Study

@@ -1,15 +1,11 @@
 """Where to cut a body open, and from where to look, so that its hot spot is seen whatever its shape."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from tmf.arrays import Floats, Ints
+from tmf.fem.fields import Fields
 from tmf.results.grids import Mirrored
 from tmf.results.skin import Skin
-
-if TYPE_CHECKING:
-    from tmf.analyses.outcome import Fields
 
 _LONG = 3.5  # a body of more widths than this is framed about its hot spot, and runs out of the picture
 _WINDOW, _FRAME = 0.9, 1.25  # widths to either side of the hot spot
@@ -22,7 +18,7 @@ class Cutaway:
     The eye lies `toward` from the body with `up` upward, and must see the points `framed`.
     """
 
-    def __init__(self, fields: "Fields") -> None:
+    def __init__(self, fields: Fields) -> None:
         marks = fields.marks
         self.whole = Mirrored(fields, marks["mirrors"])
         points, cells = self.whole.points, self.whole.cells

@@ -4,32 +4,28 @@ import json
 import os
 import pickle
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import groupby
 from pathlib import Path
-from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any
 
 import numpy as np
 import pyvista as pv
 from PIL import Image
 
 from tmf.errors import InputError, SolveError
+from tmf.fem.fields import Fields
 from tmf.files import replacing
-from tmf.results.field_styles import checked_time
+from tmf.results.field_styles import View, checked_time
 from tmf.results.rendering import NO_GL
 from tmf.results.viewer import Viewer
-
-if TYPE_CHECKING:
-    from tmf.analyses.outcome import Fields
 
 _FRAMES, _FRAMES_A_SECOND = 48, 8
 
 
-def _open_window(fields: "Fields", view: Mapping[str, Any]) -> None:
+def _open_window(fields: Fields, view: View) -> None:
     plotter = pv.Plotter(title="tmf", window_size=[1280, 800])
-    Viewer(fields, plotter, view["field"], view["time"], view["warp"]).add_controls()
+    Viewer(fields, plotter, view.field, view.time, view.warp).add_controls()
     plotter.show()
 
 
@@ -39,17 +35,18 @@ def _off_screen() -> pv.Plotter:
     return plotter
 
 
-def _write_all(fields: "Fields", views: Sequence[Mapping[str, Any]], first: pv.Plotter) -> None:
-    """Views with one warp share a scene, since to set one up costs more than to draw it."""
+def _write_all(fields: Fields, views: Sequence[View], plotter: pv.Plotter) -> None:
+    """The views share a scene, and so the first one's warp, since to set one up costs more than to draw it.
+
+    A movie turns anti-aliasing off, so it must come last.
+    """
     writer, written = ThreadPoolExecutor(1), []  # one is encoded while the next is drawn
-    for number, (warp, alike) in enumerate(groupby(views, lambda view: view["warp"])):
-        plotter, viewer = _off_screen() if number else first, None
-        for view in sorted(alike, key=lambda view: view["movie"]):
-            viewer = viewer or Viewer(fields, plotter, view["field"], view["time"], warp)
-            viewer.time = checked_time(fields, view["time"])
-            viewer.choose(view["field"])
-            written.append(writer.submit(_write, _frames(viewer, view["movie"]), Path(view["file"])))
-        plotter.close()
+    viewer = Viewer(fields, plotter, views[0].field, views[0].time, views[0].warp)
+    for view in views:
+        viewer.time = checked_time(fields, view.time)
+        viewer.choose(view.field)
+        written.append(writer.submit(_write, _frames(viewer, view.movie), Path(view.file)))
+    plotter.close()
     for each in written:
         each.result()
 
@@ -104,8 +101,7 @@ def _write_video(path: Path, frames: list[Any]) -> None:
 
 def _main() -> int:
     plotter = None if sys.argv[1] == "window" else _off_screen()
-    arrays, views = pickle.load(sys.stdin.buffer)
-    fields = cast("Fields", SimpleNamespace(**arrays))
+    fields, views = pickle.load(sys.stdin.buffer)
     try:
         if plotter:
             _write_all(fields, views, plotter)

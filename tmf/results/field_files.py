@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from tmf.analyses.outcome import Fields
 from tmf.arrays import Floats
 from tmf.errors import InputError
+from tmf.fem.fields import Fields
 from tmf.files import replacing, write_file
 
 _SEAL = b"\n<!-- sha256 "

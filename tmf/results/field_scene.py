@@ -1,18 +1,14 @@
 """A field on the whole body, cut open, with its water line, heated band, probes and crack."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
 from tmf.arrays import Floats
+from tmf.fem.fields import Fields
 from tmf.results.crack_scene import mouth_of
 from tmf.results.cutaway import Cutaway
 from tmf.results.field_styles import CRACK, FIELD_STYLES, has_started, phase_at
 from tmf.results.scene import INK, RED, WATER, ColourBar, Label, Scene
-
-if TYPE_CHECKING:
-    from tmf.analyses.outcome import Fields
 
 _LIFE_DECADES = 3  # shown above the shortest life; longer lives take the last colour
 _LINES = {"wetted": ("water line", WATER), "heated": ("heated band", "#22b022")}
@@ -23,7 +19,7 @@ _FRAME = (0.1, 0.17, 0.9, 0.87)
 class FieldScene(Scene):
     """Lengths are in mm, and `warp` magnifies the displacements. `legend` names the lines that are drawn."""
 
-    def __init__(self, renderer: vtkRenderer, fields: "Fields", cutaway: Cutaway, warp: float) -> None:
+    def __init__(self, renderer: vtkRenderer, fields: Fields, cutaway: Cutaway, warp: float) -> None:
         super().__init__(renderer)
         self._fields, self._cutaway, self._warp = fields, cutaway, warp
         skin, marks = cutaway.skin, fields.marks

@@ -3,14 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from tmf.errors import InputError, suggestion
-
-if TYPE_CHECKING:
-    from tmf.analyses.outcome import Fields
+from tmf.fem.fields import Fields
 
 
 @dataclass(frozen=True)
@@ -35,23 +34,41 @@ FIELD_STYLES = {
 }
 
 
-def check_view(fields: "Fields", view: Mapping[str, Any]) -> None:
+@dataclass(frozen=True)
+class View:
+    """`field` at `time` (s; None for the end of heating), with the displacements magnified by `warp`.
+
+    It is written to `file` as a picture or as a `movie` of the cycle, or else shown in a window.
+    """
+
+    field: str
+    time: float | None = None
+    warp: float = 0.0
+    file: str = ""
+    movie: bool = False
+    caption: str = ""
+
+
+def check_view(fields: Fields, view: View) -> None:
     """Refuse a view that these fields cannot give."""
-    if view["field"] not in FIELD_STYLES:
-        raise InputError(f"There is no field '{view['field']}'. {suggestion(view['field'], FIELD_STYLES)}")
-    if view["field"] == CRACK and CRACK not in fields.marks:
+    suffixes = (".gif", ".mp4") if view.movie else (".png", ".jpg", ".jpeg")
+    if view.file and Path(view.file).suffix.lower() not in suffixes:
+        raise InputError(f"{view.file}: must end in {' or '.join(suffixes)}.")
+    if view.field not in FIELD_STYLES:
+        raise InputError(f"There is no field '{view.field}'. {suggestion(view.field, FIELD_STYLES)}")
+    if view.field == CRACK and CRACK not in fields.marks:
         raise InputError(
             "This result does not hold the crack's fronts, since an earlier release stored it. "
             "Run the study again to see the crack."
         )
-    if view["field"] == CRACK and view.get("movie"):
+    if view.field == CRACK and view.movie:
         raise InputError("The crack is one picture of its whole growth, not a movie. Use --screenshot.")
-    if not math.isfinite(view["warp"]):
+    if not math.isfinite(view.warp):
         raise InputError("--warp must be a finite number, such as 10.")
-    checked_time(fields, view["time"])
+    checked_time(fields, view.time)
 
 
-def checked_time(fields: "Fields", time: float | None) -> float:
+def checked_time(fields: Fields, time: float | None) -> float:
     if time is None:
         return float(fields.marks["heating_s"])
     if not 0 <= time <= fields.times[-1] * (1 + 1e-9):

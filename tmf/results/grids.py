@@ -1,16 +1,12 @@
 """Fields as PyVista grids, mirrored into the whole body."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pyvista as pv
 
 from tmf.arrays import Floats, Ints
+from tmf.fem.fields import Fields
 from tmf.fem.mesh import Mesh, blocks_of
 from tmf.results.field_styles import checked_time
-
-if TYPE_CHECKING:
-    from tmf.analyses.outcome import Fields
 
 # A reflected cell is inside out until its nodes are taken in this order.
 _TURNED = {
@@ -34,7 +30,7 @@ class Mirrored:
     `cells` are in the form in which a `Mesh` stores them, and `grid` has each in its own shape.
     """
 
-    def __init__(self, fields: "Fields", mirrors: list[tuple[int, float]]) -> None:
+    def __init__(self, fields: Fields, mirrors: list[tuple[int, float]]) -> None:
         points, stored = fields.points, fields.cells
         turned = _TURNED[Mesh(points, stored).cell_type]
         blocks = {shape: fields.cells[numbers][:, slots] for shape, numbers, slots in blocks_of(fields.cells)}
@@ -71,7 +67,7 @@ class Mirrored:
         return values * self.signs if values.ndim == 2 else values
 
 
-def grid_at(fields: "Fields", time: float | None, mirrored: bool) -> pv.UnstructuredGrid:
+def grid_at(fields: Fields, time: float | None, mirrored: bool) -> pv.UnstructuredGrid:
     whole, time = Mirrored(fields, fields.marks["mirrors"] if mirrored else []), checked_time(fields, time)
     for name in (*fields.series, *fields.steady):
         whole.grid.point_data[name] = whole.values(name, time)

@@ -3,38 +3,29 @@
 import math
 import tempfile
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
-from tmf.analyses.outcome import Fields
-from tmf.results.field_styles import CRACK, has_started, phase_at
+from tmf.fem.fields import Fields
+from tmf.results.field_styles import CRACK, View, has_started, phase_at
 from tmf.results.rendering import render
 
 
-@dataclass(frozen=True)
-class Picture:
-    """A view that the report shows, of `field` at `time` (s; None for the end of heating)."""
-
-    caption: str
-    field: str
-    time: float | None = None
-
-
-def pictures_of(marks: Mapping[str, Any]) -> list[Picture]:
+def pictures_of(marks: Mapping[str, Any]) -> list[View]:
     """The pictures for fields with these marks. Nothing is drawn."""
     axial = 2 * "xyz"[marks["axis"]]
-    crack = Picture("The crack broken open, with its successive fronts and ΔK along them", CRACK)
+    crack = View(CRACK, caption="The crack broken open, with its successive fronts and ΔK along them")
     return [crack] * has_started(marks) + [
-        Picture(f"Temperature at {_moment(marks)}", "temperature_C"),
-        Picture(
-            "Axial stress when the hot spot is most in tension",
+        View("temperature_C", caption=f"Temperature at {_moment(marks)}"),
+        View(
             f"stress_{axial}_MPa",
             marks["most_tensile_s"],
+            caption="Axial stress when the hot spot is most in tension",
         ),
-        Picture("Strain amplitude", "strain_amplitude"),
-        Picture("Cycles to start a crack, on the surface", "life_cycles"),
+        View("strain_amplitude", caption="Strain amplitude"),
+        View("life_cycles", caption="Cycles to start a crack, on the surface"),
     ]
 
 
@@ -42,13 +33,9 @@ def draw_pictures(fields: Fields) -> list[bytes]:
     """A PNG image for each of `pictures_of` its marks. Raises InputError or SolveError if there can be
     none."""
     with tempfile.TemporaryDirectory() as scratch:
-        files = {each: Path(scratch, f"{each.field}.png") for each in pictures_of(fields.marks)}
-        views = [
-            {"field": each.field, "time": each.time, "warp": 0, "movie": False, "file": str(file)}
-            for each, file in files.items()
-        ]
+        views = [replace(each, file=f"{scratch}/{each.field}.png") for each in pictures_of(fields.marks)]
         render(fields, views)
-        return [file.read_bytes() for file in files.values()]
+        return [Path(view.file).read_bytes() for view in views]
 
 
 def _moment(marks: Mapping[str, Any]) -> str:

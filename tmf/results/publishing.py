@@ -10,7 +10,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from tmf.analyses.outcome import Fields, Outcome, as_json
+from tmf.analyses.outcome import Outcome, as_json
+from tmf.fem.fields import Fields
 from tmf.files import locked, write_file, writing
 from tmf.notices import ranked
 from tmf.results.field_files import file_for, write_fields
@@ -45,7 +46,11 @@ def publish(
         (out / "store").mkdir(exist_ok=True)
     with ThreadPoolExecutor(1) as pool:
         drawn = pool.submit(report_pictures, out, entry, fields) if report else None  # it takes longest
-        record, texts = _record(command, study, outcome, files, sheet, report)
+        record, texts = _record(command, study, outcome), dict(files)
+        if sheet:
+            explained = _explained(f"Run sheet: {record['title']}", sheet, study)
+            texts["run-sheet.html"] = sheet_page(sheet.values, record | explained)
+        record["files"] = [f"{command}.csv", *[f"{command}.html"] * report, *texts]
         if fields:
             write_fields(fields, out / entry["file"])
             record |= {"files": [*record["files"], entry["file"]], "fields": entry}
@@ -66,17 +71,11 @@ def publish(
     return parsed(path, stored)  # not read back, since another run may have replaced the file by now
 
 
-def _record(
-    command: str,
-    study: Study,
-    outcome: Outcome,
-    files: Mapping[str, str],
-    sheet: Outcome | None,
-    report: bool,
-) -> tuple[dict[str, Any], dict[str, str]]:
-    """What the report is made from, and the texts of the further files by name."""
-    title = study.spec.title or study.path.stem
-    origin = {
+def _record(command: str, study: Study, outcome: Outcome) -> dict[str, Any]:
+    """What the report is made from. A report leaves this machine, so it shows each file by its name alone."""
+    names = {key: path.name for key, path in file_references(study).items()}
+    return {
+        **_explained(study.spec.title or study.path.stem, outcome, study),
         "command": command,
         "kind": study.spec.kind,
         "date": date.today().isoformat(),
@@ -87,21 +86,8 @@ def _record(
         },
         "versions": {"tmf": VERSION, "python": platform.python_version()}
         | {n: metadata.version(n) for n in _LIBRARIES},
-    }
-    texts = dict(files)
-    if sheet:
-        texts["run-sheet.html"] = sheet_page(
-            sheet.values, _explained(f"Run sheet: {title}", sheet, study) | origin
-        )
-    # A report leaves this machine, so it shows each file by its name alone.
-    names = {key: path.name for key, path in file_references(study).items()}
-    record: dict[str, Any] = {
-        **_explained(title, outcome, study),
-        **origin,
         "inputs": with_values(study.inputs(), names),
-        "files": [f"{command}.csv", *[f"{command}.html"] * report, *texts],
     }
-    return record, texts
 
 
 def _explained(title: str, outcome: Outcome, study: Study) -> dict[str, Any]:

@@ -5,39 +5,38 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from tmf.errors import InputError, SolveError
-from tmf.results.field_styles import check_view
-
-if TYPE_CHECKING:
-    from tmf.analyses.outcome import Fields
+from tmf.fem.fields import Fields
+from tmf.results.field_styles import View, check_view
 
 NO_GL = (
     "The fields could not be drawn, most likely because no OpenGL library is installed. On Debian or Ubuntu: "
     "apt install libegl1 libgl1 libgl1-mesa-dri (or libosmesa6). On Fedora: dnf install mesa-libEGL "
     "mesa-dri-drivers."
 )
-_SUFFIXES = {False: (".png", ".jpg", ".jpeg"), True: (".gif", ".mp4")}
 _waiting: "list[subprocess.Popen[bytes]]" = []
 
 
-def render(fields: "Fields", views: Sequence[Mapping[str, Any]]) -> None:
-    """Write each view's `file`: a picture of its `field` at its `time`, or a `movie` of the cycle."""
-    for view in views:
-        if Path(view["file"]).suffix.lower() not in _SUFFIXES[view["movie"]]:
-            raise InputError(f"{view['file']}: must end in {' or '.join(_SUFFIXES[view['movie']])}.")
-    _draw(fields, views, in_window=False)
-
-
-def show(fields: "Fields", view: Mapping[str, Any]) -> None:
-    """Open the window, and return when it is closed."""
-    if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+def render(fields: Fields, views: Sequence[View]) -> None:
+    """Write each view's file. A view without one opens the window, and this returns when that is closed."""
+    in_window, has_display = not views[0].file, os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
+    if in_window and sys.platform == "linux" and not has_display:
         raise InputError("There is no display to open a window on. Use --screenshot or --movie.")
-    _draw(fields, [view], in_window=True)
+    for view in views:
+        check_view(fields, view)
+    process = _waiting.pop() if _waiting and not in_window else _start(in_window)
+    with process:
+        try:
+            said = process.communicate(pickle.dumps((fields, views), pickle.HIGHEST_PROTOCOL))[0]
+        finally:
+            process.kill()
+    if process.returncode:
+        kind, _, message = said.decode(errors="replace").rstrip().rpartition("\n")[2].partition(": ")
+        errors = {"InputError": InputError, "SolveError": SolveError}
+        raise errors[kind](json.loads(message)) if kind in errors else SolveError(NO_GL)
 
 
 @contextmanager
@@ -67,19 +66,3 @@ def _start(in_window: bool) -> "subprocess.Popen[bytes]":
         )
     except OSError as error:
         raise SolveError(f"The fields could not be drawn, since no process would start: {error}.") from None
-
-
-def _draw(fields: "Fields", views: Sequence[Mapping[str, Any]], in_window: bool) -> None:
-    """The fields go as plain arrays: to import the analyses would take longer than the drawing does."""
-    for view in views:
-        check_view(fields, view)
-    process = _waiting.pop() if _waiting and not in_window else _start(in_window)
-    with process:
-        try:
-            said = process.communicate(pickle.dumps((vars(fields), views), pickle.HIGHEST_PROTOCOL))[0]
-        finally:
-            process.kill()
-    if process.returncode:
-        kind, _, message = said.decode(errors="replace").rstrip().rpartition("\n")[2].partition(": ")
-        errors = {"InputError": InputError, "SolveError": SolveError}
-        raise errors[kind](json.loads(message)) if kind in errors else SolveError(NO_GL)

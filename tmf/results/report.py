@@ -12,8 +12,9 @@ import jinja2
 import numpy as np
 
 from tmf.analyses.labels import as_words
-from tmf.analyses.outcome import Fields, cell_text
+from tmf.analyses.outcome import cell_text
 from tmf.errors import InputError, SolveError
+from tmf.fem.fields import Fields
 from tmf.notices import ranked
 from tmf.results.charts import plot
 from tmf.results.field_files import read_fields

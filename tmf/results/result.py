@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 from tmf.errors import InputError
 from tmf.files import write_file
 from tmf.results.field_files import read_fields
+from tmf.results.field_styles import View
 from tmf.results.inputs import SEARCHES
-from tmf.results.rendering import render, show
+from tmf.results.rendering import render
 from tmf.results.report import notebook_summary, ranked_warnings, report_page
 from tmf.results.tables import flat_rows
 
@@ -89,13 +90,8 @@ class Result(Mapping[str, Any]):
 
         `field` may be "crack".
         """
-        view = {"field": field, "time": time_s, "warp": warp}
-        files = [view | {"file": str(file), "movie": file is movie} for file in (screenshot, movie) if file]
-        fields = read_fields(self._path.parent, self._fields())
-        if files:
-            render(fields, files)
-        else:
-            show(fields, view)
+        views = [View(field, time_s, warp, str(file), file is movie) for file in (screenshot, movie) if file]
+        render(read_fields(self._path.parent, self._fields()), views or [View(field, time_s, warp)])
 
     def _fields(self) -> dict[str, Any]:
         if "fields" not in self._record:

@@ -32,14 +32,14 @@ class Skin:
         real = real[np.argsort(sides[real, 1], kind="stable")]
         pairs = np.column_stack([real[:-1], real[1:]])[np.diff(sides[real, 1]) == 0]
         self.edges, self.beside = sides[pairs[:, 0]], pairs // 4
-        normals = self.normals(points, _NODES[4:]).reshape(-1, 3)[pairs]
+        normals = self.normals(_NODES[4:]).reshape(-1, 3)[pairs]
         self.is_sharp: Bools = np.sum(normals[:, 0] * normals[:, 1], axis=1) < _SHARP
 
     def surface(self) -> pv.PolyData:
         """The patches, with their normals."""
         row = self._cuts + 1
         surface = sheet(self.spread(self.points).reshape(-1, row, row, 3))
-        surface.point_data.active_normals = np.asarray(self.normals(self.points), float).reshape(-1, 3)
+        surface.point_data.active_normals = np.asarray(self.normals(self._places), float).reshape(-1, 3)
         return surface
 
     def spread(self, values: Floats, places: Floats | None = None) -> Floats:
@@ -60,17 +60,17 @@ class Skin:
         nodal = values[self.faces]
         return np.clip(self.spread(values), nodal.min(axis=1)[:, None], nodal.max(axis=1)[:, None]).ravel()
 
-    def normals(self, points: Floats, places: Floats | None = None) -> Floats:
+    def normals(self, places: Floats) -> Floats:
         """Outward normals (faces, places, 3), taken a little inside since a triangle's tip has none."""
-        places = 0.99 * (self._places if places is None else places)
-        here = self.spread(points, places)
-        along_u, along_v = (self.spread(points, places + nudge) - here for nudge in 1e-3 * np.eye(2))
+        places = 0.99 * places
+        here = self.spread(self.points, places)
+        along_u, along_v = (self.spread(self.points, places + nudge) - here for nudge in 1e-3 * np.eye(2))
         normals = np.cross(along_u, along_v)
         return normals / np.maximum(np.linalg.norm(normals, axis=-1, keepdims=True), 1e-300)
 
     def normal_at(self, node: int) -> Floats:
         """The mean of the outward normals of the faces that meet at a node."""
-        total = self.normals(self.points, _NODES)[self.faces == node].sum(axis=0)
+        total = self.normals(_NODES)[self.faces == node].sum(axis=0)
         return total / max(float(np.linalg.norm(total)), 1e-300)
 
     def borders(self, values: Floats) -> Ints:

@@ -1,25 +1,23 @@
 """The 3D view: a field on the body or the crack broken open, and the window's controls."""
 
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pyvista as pv
 
+from tmf.fem.fields import Fields
 from tmf.results.crack_scene import CrackScene
 from tmf.results.cutaway import Cutaway
 from tmf.results.field_scene import FieldScene
 from tmf.results.field_styles import CRACK, FIELD_STYLES, checked_time
 from tmf.results.scene import INK, Scene
 
-if TYPE_CHECKING:
-    from tmf.analyses.outcome import Fields
-
 
 class Viewer:
     """Draws into `plotter` a view that has passed `check_view`. `warp` magnifies the displacements."""
 
     def __init__(
-        self, fields: "Fields", plotter: pv.Plotter, field: str, time: float | None, warp: float
+        self, fields: Fields, plotter: pv.Plotter, field: str, time: float | None, warp: float
     ) -> None:
         self.fields, self.plotter = fields, plotter
         self.time, self.warp = checked_time(fields, time), warp
