@@ -118,7 +118,7 @@ def test_hot_tests_without_stresses_return_their_own_lives(with_tests):
         "Specimen;Δε [%];2Nf;Failed\nA;1,0;4000;1\nB;0,6;40000;1\nC;0,2;2000000;0\n",
         "strain_amplitude,N\n0.005,2000\n0.003,20000\n0.001,>1000000\n",
         "Δε/2 (%),Life (10^3 cycles),Status\n0.5,2,failed\n0.3,20,Failure\n0.1,1000,runout\n",
-        "strain range,Reversals to failure,Remarks\n1%,4000,\n0.6%,40000,oily\n0.2%,2e6,Did not fail\n",
+        "strain range,Reversals to failure,Remarks\n1%,4000,\n0.6%,40000,cracked\n0.2%,2e6,Did not fail\n",
     ],
 )
 def test_spellings_of_one_table(tmp_path, text):

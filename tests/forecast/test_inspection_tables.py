@@ -75,3 +75,28 @@ def test_the_table_and_the_study_are_merged(read):
 def test_what_is_unclear_is_refused(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("headings", "key", "step"),
+    [("Cycles this run,Depth (mm)", "cycles", "Cycles this run"), ("Cycles,Δa (mm)", "depth_mm", "Δa (mm)")],
+)
+def test_increments_are_neither_offered_nor_taken_as_totals(read, headings, key, step):
+    text = f"{headings}\n3000,0.2\n4000,0.4\n"
+    with pytest.raises(InputError, match=r'"its heading".*Totals are needed'):
+        read(text)
+    with pytest.raises(InputError, match="totals are needed"):
+        read(text, {f"forecast.columns.{key}": step})
+
+
+def test_increments_may_stand_beside_totals(read):
+    assert read("Cycles,Cycles this run,a (mm),Δa (mm)\n8000,3000,0.5,0.2\n") == [(8000, 0.5, {})]
+
+
+def test_heating_times_in_a_study_of_phases(read):
+    phases = [{"time_s": 30, "water_C": water, "film_W_m2K": 15000} for water in (300, 40)]
+    changes = {"phases": phases} | dict.fromkeys(
+        ["heating", "cooling", "anchor", "calibrate", "optimize", "scatter"]
+    )
+    with pytest.raises(InputError, match=r"column of heating time.*phases\.1\.time_s"):
+        read("Cycles,Depth (mm),Heating (s)\n3000,none,10\n", changes)

@@ -179,3 +179,8 @@ def test_labview_stamps_that_advance_outrank_delta_x(read, samples):
         )
         text += "".join(f"{row}.0\t100.0\n" for row in range(samples))
     assert_allclose(read(text).times, 0.2 * np.arange(3 * samples))
+
+
+def test_two_probes_cannot_share_a_column(read):
+    with pytest.raises(InputError, match="is both wall and bore"):
+        read("Time (s),A,B\n0,20,21\n1,22,23\n", columns={"wall": "A", "bore": "a"})

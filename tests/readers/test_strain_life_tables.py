@@ -122,7 +122,7 @@ def test_room_temperature_and_plus_minus(read):
         ("Failure?", "Yes|Yes|Yes|No", {}, 1),
         ("Remarks", "||stopped at 25 % load drop|Test stopped after 50% stress drop", {}, 0),
         ("Status", "failed|F|stopped at 25 % load drop|stopped", {}, 1),
-        ("Remarks", "oily|||run-out, stopped at 2e5 cycles", {}, 1),
+        ("Remarks", "crack in gauge|||run-out, stopped at 2e5 cycles", {}, 1),
         ("Lab", "A|A|B|B", {}, 0),
         ("Bruch", "ja|ja|ja|nein", {"marks": ["nein"]}, 1),
         ("Bruch", "ja|ja|ja|nein", {"marks": ["nein"], "columns": {"status": "Bruch"}}, 1),
@@ -145,6 +145,9 @@ def test_run_outs(read, heading, cells, keys, run_outs):
         ("Remarks", "|stopped with no load drop||", {}, "run_out_marks"),
         ("Remarks", "|run-out, retested and broken||", {}, "run_out_marks"),
         ("Remarks", "|||Durchläufer", {}, "run_out_marks"),
+        *(("Remarks", f"cracked||{remark}|", {}, "line 4.*leave_out_lines") for remark in ("→", "buckled")),
+        ("Remarks", "|still running at 5000||run-out", {}, "line 3.*ignore"),
+        ("Remarks", "failed|failed|failed|", {}, "line 5"),
         ("Ruptured?", "yes|no|yes|yes", {}, "run_out_marks"),
         ("Bruch", "ja|ja|nein|nein", {}, "run_out_marks"),
         ("Crack site", "gauge|gauge|knife edge|", {}, "run_out_marks"),
@@ -156,3 +159,25 @@ def test_run_outs(read, heading, cells, keys, run_outs):
 def test_a_doubt_about_run_outs_is_refused(read, heading, cells, keys, message):
     with pytest.raises(InputError, match=message):
         read(*with_column(heading, cells), **keys)
+
+
+@pytest.mark.parametrize(
+    ("cells", "keys"), [("oily|||→", {"marks": ["→"]}), ("oily|oily|oily|oily", {"left_out": [5]})]
+)
+def test_a_remark_that_is_passed_over_is_named(read, cells, keys):
+    tests = read(*with_column("Remarks", cells), **keys)
+    assert list(tests.failed) == [True, True, True, False]
+    assert tests.notes == ["tests.csv: the fit takes no account of 'oily'."]
+
+
+@pytest.mark.parametrize("title", ["Tests at 550 °C", "Bars, in air, at 823K", "Temperature (°C): 550"])
+def test_a_temperature_in_the_title_needs_the_key(read, title):
+    with pytest.raises(InputError, match=r"line 1.*temperature_C"):
+        read(title, "εa (%),Nf", *ROWS)
+    assert read(title, "εa (%),Nf", *ROWS, has_temperature=True).failed.all()
+
+
+def test_a_title_must_agree_with_fully_reversed_tests(read):
+    assert not read("T91 at 73 °F; R = -1", "εa (%),Nf", *ROWS).notes
+    with pytest.raises(InputError, match="strain ratio other than -1"):
+        read("Tests in air; R = 0", "εa (%),Nf", *ROWS)

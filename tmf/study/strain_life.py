@@ -19,7 +19,7 @@ class StrainLifeTests(TableSource):
     """The cells that mean a run-out, such as `["DL"]`: in the column `run_out`, `failed` or `status`, or
     without one in any column. `[]`: none does. Left out: yes or no under such a heading, or plain words."""
     temperature_C: Celsius | None = None
-    """The temperature of the tests, if the table has no such column. Left out: 20."""
+    """The temperature of the tests, if the table has no such column. Left out: 20, unless a title differs."""
     run_out_cycles: Positive | None = None
     """A test of this many cycles or more was stopped unbroken. Left out: only those that are so marked."""
     leave_out_lines: list[int] = Field(default_factory=list)

@@ -114,9 +114,8 @@ def _entered(study: Study) -> StrainLifeTable | None:
 
 @remembered(maxsize=16)
 def _fitted(source: StrainLifeTests, given: StrainLifeTable, has_line: bool, _content: bytes) -> FittedTests:
-    tests = read_fatigue_tests(
-        source.file, source.options, source.run_out_marks, source.run_out_cycles, source.leave_out_lines
-    )
+    endings = source.run_out_marks, source.run_out_cycles, source.leave_out_lines
+    tests = read_fatigue_tests(source.file, source.options, *endings, source.temperature_C is not None)
     if strays := sorted(set(source.leave_out_lines) - set(tests.line.tolist())):
         raise BadKey(
             f"{TESTS}.leave_out_lines", f"has no test on line {strays[0]}. Count from the file's top."

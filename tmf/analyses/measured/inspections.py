@@ -4,6 +4,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from tmf.analyses.body.geometry import spec_of
+from tmf.analyses.measured.temperatures import check_times
 from tmf.errors import InputError
 from tmf.readers.tables.inspections import read_inspections
 from tmf.readers.tables.layout import lines_named
@@ -26,6 +27,7 @@ def inspections_of(study: Study) -> tuple[list[Inspection], list[str]]:
         # The settings of an inspection may stand beside any of its cracks.
         others = np.flatnonzero(~followed & (read["cycles"] == read["cycles"][row]))
         keys = {key: value for each in (*others, row) for key, value in settings[each].items()}
+        check_times(study, spec.forecast.table, keys)
         try:
             rows.append(Inspection(cycles=cycles, depth_mm=depth, set=keys or None))
         except ValidationError as error:

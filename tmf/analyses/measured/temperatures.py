@@ -1,8 +1,8 @@
 """The temperatures that [calibrate] lists, read from the study and its files."""
 
-import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -95,17 +95,21 @@ def why_unusable(study: Study, log: Measurement) -> str | None:
     return None
 
 
+def check_times(study: Study, path: Path, settings: Mapping[str, Any], required: bool = False) -> None:
+    """A table's heating and cooling times are only for a study without phases, which may require them."""
+    has_phases = bool(spec_of(study).phases)
+    for name in ("heating", "cooling"):
+        if has_phases and f"{name}.time_s" in settings:
+            cure = "Head it by its key, such as phases.1.time_s."
+            raise InputError(f"{path}: has a column of {name} time, but the study has [[phases]]. {cure}")
+        if required and not has_phases and f"{name}.time_s" not in settings:
+            raise InputError(f"{path}: gives no {name} time for a peak. Add it, in a column {name}_s.")
+
+
 def _tabulated(study: Study, source: PeakTable) -> list[Measurement]:
-    spec = spec_of(study)
-    readings, notes = read_peaks(source.file, source.options, list(spec.probes), source.probe)
-    for each, name in itertools.product(readings, ("heating", "cooling")):
-        if (f"{name}.time_s" in each.settings) == bool(spec.phases):
-            raise InputError(
-                f"{source.file}: has a column of {name} time, but the study has [[phases]]. Head it by its "
-                "key, such as phases.1.time_s."
-                if spec.phases
-                else f"{source.file}: gives no {name} time for a peak. Add it, in a column {name}_s."
-            )
+    readings, notes = read_peaks(source.file, source.options, list(spec_of(study).probes), source.probe)
+    for each in readings:
+        check_times(study, source.file, each.settings, required=True)
     return [
         Measurement(source.file.name, each.settings, {each.probe: np.array([each.peak])}, notes=notes)
         for each in readings

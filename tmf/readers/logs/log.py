@@ -64,11 +64,13 @@ def read_log(path: Path, options: LogOptions, probes: Sequence[str]) -> Log:
     times, order, notes = row_times(table, time_column, options.time_unit, options.date_order)
     if not options.columns and (absent := [probe for probe in probes if probe not in columns]):
         notes.append(f"the log has no column for {', '.join(absent)}.")
-    temperatures = {}
+    temperatures, probe_of = {}, dict[str, str]()
     for probe, name in columns.items():
         column = table.heading(name)
         if column == time_column:
             raise InputError(f"{table.path}: '{name}' cannot be both a probe and the time. Set time_column.")
+        if (other := probe_of.setdefault(column, probe)) != probe:
+            raise table.column_fault(column, f"is both {other} and {probe}. Give each its own in `columns`.")
         unit, scale = _unit(table, column, known_unit(options.temperature_unit or ""), notes)
         uses[column] = understood.Use(probe, unit, scale)
         own = np.array(lines.get(column, table.lines))

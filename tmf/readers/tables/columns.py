@@ -171,6 +171,8 @@ def _meaning(table: Table, place: int, quantity: Quantity, key: str | None) -> M
     read = plain.heading if plain else table.parsed(place, quantity.dimension)
     if read.doubt:
         raise table.column_fault(place, read.doubt)
+    if quantity.is_increment(" ".join(table.marked(place))):
+        raise table.column_fault(place, "reads as increments, but totals are needed. Add a column of them.")
     if pointed == "" and not plain:
         raise table.column_fault(place, f"does not seem to hold {quantity.name}. If it does, head it so.")
     headed = key_meaning(quantity, pointed) if pointed and read.unit != "reversals" else None
@@ -255,6 +257,7 @@ def _missing(table: Table, quantity: Quantity, unused: list[int]) -> InputError:
     return InputError(
         f"{table.path}: has no column '{quantity.name}'. Add it, or name it as in "
         f"{', or '.join(offers) or offer(table, None, quantity)}. "
+        f"{'Totals are needed, not increments. ' * quantity.total}"
         f"The headings are: {', '.join(table.headings)}."
     )
 

@@ -41,6 +41,7 @@ class Table:
     heading_line: int = 0
     above: Sequence[Row] = ()
     left_out: Sequence[Row] = ()
+    asides: Sequence[Row] = ()  # `above` and `left_out`, with all their cells
     short_rows: list[int] = field(default_factory=list)
 
     def has(self, name: str) -> bool:

@@ -23,13 +23,13 @@ _SPECIMEN = Quantity(
     "specimen", None, ["specimen ID", "specimen no", "sample", "test", "test no", "coupon", "panel", "ID"]
 )
 _COUNTS = ("N", "number of cycles", "cycle count", "total cycles", "load cycles", "elapsed cycles")
-_CYCLES = Quantity("cycles", "cycles", _COUNTS, {"2N": 0.5}, COUNT_SIGNS, gaps=True)
+_CYCLES = Quantity("cycles", "cycles", _COUNTS, {"2N": 0.5}, COUNT_SIGNS, total=True, gaps=True)
 _NAMES = ("size", "depth", "l", "mean length", "average length", "a mean", "a avg")
 _WHOLE = ("total length", "full length", "overall length", "whole length", "tip to tip", "tip to tip length")
 _HALVES = {"a": 1, "c": 1, "half length": 1, "2a": 0.5, "2c": 0.5} | dict.fromkeys(_WHOLE, 0.5)
 _SIGNS = {"half": "length_mm", "2a|2c|tip tip|(total|full|overall|whole) length": "total_length_mm"}
-_CENTRE_CRACK = Quantity("length_mm", "mm", _NAMES, _HALVES, _SIGNS, gaps=True)
-_EDGE_CRACK = Quantity("length_mm", "mm", [*_NAMES, *_WHOLE], {"a": 1}, gaps=True)
+_CENTRE_CRACK = Quantity("length_mm", "mm", _NAMES, _HALVES, _SIGNS, total=True, gaps=True)
+_EDGE_CRACK = Quantity("length_mm", "mm", [*_NAMES, *_WHOLE], {"a": 1}, total=True, gaps=True)
 
 # These match the words of a heading. The first is for what is worked out from the readings, steps included.
 _DERIVED = re.compile(

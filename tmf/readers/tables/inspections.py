@@ -20,12 +20,13 @@ _COUNTS = ("N", "cycle count", "count", "counter", "total cycles", "cycle number
 # A heading that is only a unit, such as "Hours", has the name "".
 _OTHER_TIMES = ("", "time", "elapsed", "elapsed time", "run time", "total time", "period", "cycle time")
 _QUANTITIES = (
-    Quantity("cycles", "cycles", _COUNTS, signs=COUNT_SIGNS),
+    Quantity("cycles", "cycles", _COUNTS, signs=COUNT_SIGNS, total=True),
     Quantity(
         "depth_mm",
         "mm",
         ["a", "size", "height", "through-wall depth", "depth found"],
         unlike=["length", "surface length", "2c", "c", "half length", "wall", "wall thickness"],
+        total=True,
         worded=(_NOTHING, 0.0),
         marks=r"^(<=?|≤)\s*(?=[\d.,])",
     ),

@@ -32,6 +32,10 @@ _HARMLESS = re.compile(
     rf"(?:(?P<alone>{_BOOKKEEPING})|reference|row|line|item|run|test|sample|specimen|heat|weld|joint|seam"
     "|component|part|unit|zone|amplitude|leg|skip|pass|count)s?"
 )
+_INCREMENT = re.compile(
+    r"^(range|d[an])\b|\brange (a|n|cycles|depth)\b"  # "range" is how `words` writes Δ
+    r"|\b(incr|change|growth|extension|add(ed|itional)|per\b|interval|this (?!insp)|since (last|prev))"
+)
 
 COUNT_SIGNS = {r"2 ?(x )?n(?!d)\w*|reversals?|half": "reversals", "cycles": "cycles"}
 
@@ -60,6 +64,7 @@ class Quantity:
     resembles  Words that make a column look like this one, beyond those of its names.
     unlike     Names that share its words or its dimension, and plainly mean something else.
     required   Whether the table must have it.
+    total      Whether it builds up from row to row, so that a column of its increments is something else.
     gaps       Whether cells may be empty, which gives NaN.
     worded     A pattern of cells that give a number in words, and that number in `unit`.
     marks      A pattern that may stand beside a cell's number. The reader says what it means.
@@ -73,6 +78,7 @@ class Quantity:
     resembles: Sequence[str] = ()
     unlike: Sequence[str] = ()
     required: bool = True
+    total: bool = False
     gaps: bool = False
     worded: tuple[str, float] = ("(?!)", 0.0)
     marks: str = ""
@@ -80,6 +86,9 @@ class Quantity:
     @property
     def dimension(self) -> str | None:
         return DIMENSION[self.unit] if self.unit else None
+
+    def is_increment(self, heading: str) -> bool:
+        return self.total and bool(_INCREMENT.search(" ".join(words(heading))))
 
 
 @dataclass(frozen=True)
@@ -145,7 +154,8 @@ def _own_words(quantity: Quantity) -> set[str]:
 
 def is_unlike(quantity: Quantity, heading: str) -> bool:
     spoken = sorted(_spoken(read_heading(heading, "", quantity.dimension)))
-    return any(sorted(_phrase(quantity, name)) == spoken for name in quantity.unlike)
+    is_step = quantity.is_increment(heading) and resembles(quantity, heading)
+    return is_step or any(sorted(_phrase(quantity, name)) == spoken for name in quantity.unlike)
 
 
 def is_harmless(heading: str) -> bool:

@@ -1,5 +1,6 @@
 """A laboratory's table of strain-controlled fatigue tests, one row a test."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,14 +8,20 @@ from pathlib import Path
 import numpy as np
 
 from tmf.arrays import Bools, Floats, Ints
+from tmf.errors import InputError
 from tmf.readers.tables import run_outs
-from tmf.readers.tables.columns import read_columns
+from tmf.readers.tables.columns import Columns, read_columns
 from tmf.readers.tables.quantities import COUNT_SIGNS, Quantity, amplitude_signs, phrases
+from tmf.readers.tables.spellings import known_unit
 from tmf.readers.tables.table import TableOptions
+from tmf.units import DIMENSION, convert
 
 _AMPLITUDES = (2e-4, 0.06)
 _PLUS_MINUS = r"^(±|\+/?-)\s*"
 _ROOM = (r"r\.?t\.?|room( temp(\.|erature)?)?|ambient", 20.0)
+_MEASURE = re.compile(r"(?i)(?<![\w.])(-?\d+(?:\.\d+)?) ?((?:°|deg\w*)? ?[a-z]+)")
+_TEMPERATURE = re.compile(r"(?i)\b(?:temp[a-z]*|T(?= ?[=:(]))[\W_]*(?:[CFK]\W+)?(\d+)")
+_RATIO = re.compile(r"(?i)(?:\bR_?[εe]? ?[=:]|(?:\bR\w?|strain)[ _-]ratio[ =:]*) ?([-+]?\d*\.?\d+)")
 _LIVES = ("N", "Nf", "life", "fatigue life", "cycles to failure", "number of cycles", "cycles to initiation")
 _NOT_TOTAL = r"(in)?elastic|plastic|strain (p(?! p)|pl|pa|ap|e|el|in$)|mean|rate|shear"
 _AMPLITUDE = phrases("strain amplitude, total strain amplitude, axial strain amplitude", "εa Δε/2 Δεt/2")
@@ -66,9 +73,11 @@ def read_fatigue_tests(
     marks: Sequence[str] | None = None,
     run_out_cycles: float | None = None,
     left_out: Sequence[int] = (),
+    has_temperature: bool = False,
 ) -> FatigueTests:
     """`marks` are the cells that mean a run-out. Nothing is asked of how tests on `left_out` lines ended."""
     found = read_columns(path, options, _QUANTITIES)
+    _check_titles(found, has_temperature or "temperature_C" in found)
     amplitude, (low, high) = found["strain_amplitude"], _AMPLITUDES
     found.demand(
         "strain_amplitude",
@@ -84,7 +93,23 @@ def read_fatigue_tests(
             found.demand(name, ~found.marked(name), "is an amplitude, in a column of ranges. Correct one.")
     lines = np.array(found.table.lines)
     asked = (found["cycles"] < (run_out_cycles or np.inf)) & ~np.isin(lines, left_out)
-    failed = asked & ~run_outs.ran_out(found, marks, asked)
+    ran_out, notes = run_outs.ran_out(found, marks, asked)
+    failed = asked & ~ran_out
     note = f"{path.name}: not every strain ratio is -1, but all tests are fitted as fully reversed."
-    notes = found.notes + [note] * bool((np.abs(found["strain_ratio"] + 1) > 0.05).any())
+    notes += found.notes + [note] * bool((np.abs(found["strain_ratio"] + 1) > 0.05).any())
     return FatigueTests(lines, amplitude, found["cycles"], failed, stress, found["temperature_C"], notes)
+
+
+def _check_titles(found: Columns, has_temperature: bool) -> None:
+    """Refuse a title or note that is at odds with what is assumed: room temperature, fully reversed."""
+    for line, cells in found.table.asides:
+        text, where = " ".join(map(str, cells)), f"{found.table.path}: line {line} names"
+        measures = [(float(value), known_unit(unit) or "") for value, unit in _MEASURE.findall(text)]
+        named = [convert(v, unit, "°C") for v, unit in measures if DIMENSION.get(unit) == "temperature"]
+        if not has_temperature and any(abs(float(t) - 20) > 10 for t in named or _TEMPERATURE.findall(text)):
+            raise InputError(f"{where} a temperature. Give that of the tests in the key temperature_C.")
+        if "strain_ratio" not in found and any(float(ratio) != -1 for ratio in _RATIO.findall(text)):
+            raise InputError(
+                f"{where} a strain ratio other than -1, but the curve is for fully reversed tests. Use "
+                "such tests, or to fit these as if they were, give their ratio in a column strain_ratio."
+            )

@@ -146,6 +146,7 @@ def _table(
         heading_line=layout.heading_line,
         above=narrowed(layout.above),
         left_out=narrowed(layout.left_out),
+        asides=layout.above + layout.left_out,
         short_rows=[line for line, cells in layout.rows if len(cells) < needed],
     )
 
