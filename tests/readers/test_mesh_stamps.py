@@ -5,7 +5,7 @@ import os
 import pytest
 
 from tmf.readers.meshes import stamps
-from tmf.readers.meshes.files import mesh_stamp
+from tmf.readers.meshes.stamps import mesh_stamp
 
 
 @pytest.mark.parametrize("settled_s", [-1.0, 2.5])

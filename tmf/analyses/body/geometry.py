@@ -15,8 +15,9 @@ from tmf.arrays import Floats
 from tmf.fem import pipe as pipes
 from tmf.fem.locate import locate
 from tmf.notices import Decisive
-from tmf.readers.meshes.files import import_mesh, mesh_stamp
+from tmf.readers.meshes.files import import_mesh
 from tmf.readers.meshes.joints import lost
+from tmf.readers.meshes.stamps import mesh_stamp
 from tmf.readers.understood import note, remembered
 from tmf.study.kinds.specimen.rig import Held, MeshFile, Probe
 from tmf.study.kinds.specimen.spec import SpecimenSpec

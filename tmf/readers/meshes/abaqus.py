@@ -26,11 +26,8 @@ def read_abaqus(text: str, path: Path) -> MeshSource:
     cards = read_cards(text, path)
     check_solids(cards, path)
     cards, passed_over = solid_cards(cards, path)
-    _check_generators(cards)
     model = Model(passed_over)
-    scopes = []
     for card in cards:
-        scopes.append((model.in_part, model.in_assembly))
         try:
             _apply(card, model, path)
         except InputError:
@@ -39,11 +36,8 @@ def read_abaqus(text: str, path: Path) -> MeshSource:
             entry = str(error).rpartition(": ")[2][:40]
             raise card.fault(f"has an entry that is not a fitting number: {entry}. Correct it.") from None
     source = mesh_source(model)
-    # What a name means depends on whether its card stands in the part, and in the assembly.
-    views = {each: replace(model, in_part=each[0], in_assembly=each[1]) for each in set(scopes)}
-    scoped = [(card, views[each]) for card, each in zip(cards, scopes, strict=True)]
-    joints = list(joints_of(scoped, {node for nodes in model.solids.values() for node in nodes}))
-    return replace(source, joints=joints, materials=materials_of(scoped), unit=_stated_unit(cards))
+    joints = list(joints_of(cards, model))
+    return replace(source, joints=joints, materials=materials_of(cards, model), unit=_stated_unit(cards))
 
 
 def _stated_unit(cards: list[Card]) -> StatedUnit | None:
@@ -53,38 +47,30 @@ def _stated_unit(cards: list[Card]) -> StatedUnit | None:
     return StatedUnit(found[1].lower(), found[0]) if found else None
 
 
-def _check_generators(cards: list[Card]) -> None:
-    for card in cards:
-        moves_nodes = card.keyword == "NODE" and card.options.get("SYSTEM", "R").upper() != "R"
-        if card.keyword in _GENERATORS or moves_nodes:
-            raise card.fault(
-                "generates or moves part of the mesh, which is not supported. "
-                "Export the mesh with every node in global x, y and z."
-            )
-
-
 def _apply(card: Card, model: Model, path: Path) -> None:
-    of_assembly = model.in_assembly and not model.in_part
+    moves_nodes = card.keyword == "NODE" and card.options.get("SYSTEM", "R").upper() != "R"
+    if card.keyword in _GENERATORS or moves_nodes:
+        raise card.fault(
+            "generates or moves part of the mesh, which is not supported. "
+            "Export the mesh with every node in global x, y and z."
+        )
     if card.keyword in ("PART", "ENDPART", "INSTANCE", "ENDINSTANCE"):
-        model.in_part, model.system = not card.keyword.startswith("END"), None
+        model.system = None
         model.instance = card if card.keyword == "INSTANCE" else model.instance
-    elif card.keyword == "ASSEMBLY":
-        model.in_assembly = True
     elif card.keyword == "SYSTEM":
         model.system = local_system(card)
     elif card.keyword == "NODE":
-        nodes = (
-            {} if of_assembly else {int(row[0]): floats([*row[1:], "", "", ""][:3]) for row in card.rows()}
-        )
+        rows = () if card.of_assembly else card.rows()
+        nodes = {int(row[0]): floats([*row[1:], "", "", ""][:3]) for row in rows}
         model.add_nodes(nodes)
         check_node_count(len(model.nodes), path)
         model.add("NSET", card.options.get("NSET"), card, nodes)
     elif card.keyword == "ELEMENT":
-        labels = [] if of_assembly else add_elements(card, model, path)
+        labels = [] if card.of_assembly else add_elements(card, model, path)
         model.add("ELSET", card.options.get("ELSET"), card, labels)
     elif card.keyword in ("NSET", "ELSET"):
         model.add(card.keyword, card.options.get(card.keyword), card, _set_members(card, model))
-        if card.keyword == "NSET" and of_assembly and "INSTANCE" not in card.options:
+        if card.keyword == "NSET" and card.of_assembly and "INSTANCE" not in card.options:
             own = [entry for row in card.rows() for entry in row if entry.isdecimal()]
             model.reference_nodes.setdefault(card.options.get("NSET", "").casefold(), []).extend(own)
     elif card.keyword == "SURFACE":
@@ -102,7 +88,7 @@ def _set_members(card: Card, model: Model) -> set[int]:
         return members.union(
             *(model.named(card.keyword, entry, card) for row in card.rows() for entry in row if entry)
         )
-    if model.in_assembly and not model.in_part and "INSTANCE" not in card.options:
+    if card.of_assembly and "INSTANCE" not in card.options:
         return members
     known = model.nodes.keys() if card.keyword == "NSET" else model.solids.keys() | model.others.keys()
     for row in card.rows():

@@ -15,11 +15,12 @@ _WITH_INPUT = ("INCLUDE", "NODE", "ELEMENT", "NSET", "ELSET", "EQUATION", "MPC")
 _KEYWORD_LINE = re.compile(r"^[ \t]*(\*(?!\*)(?:.*,[ \t]*\n(?=[^*\n]*=))*.*)", re.MULTILINE)
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Card:
     """`keyword` and the names of `options` are in upper case without spaces.
 
-    `place` is the file and line, and `title` the keyword with its star and spaces.
+    `place` is the file and line, and `title` the keyword with its star and spaces. What a name means depends
+    on the `owner`, the *PART or *INSTANCE in whose block it stands, or on its being `of_assembly` itself.
     """
 
     place: str
@@ -27,6 +28,8 @@ class Card:
     keyword: str
     options: dict[str, str]
     lines: list[str] = field(default_factory=list)
+    owner: "Card | None" = None
+    of_assembly: bool = False
 
     def fault(self, problem: str) -> InputError:
         return InputError(f"{self.place}: *{self.keyword} {problem}")
@@ -50,6 +53,12 @@ def floats(entries: list[str]) -> list[float]:
 def read_cards(text: str, path: Path) -> list[Card]:
     cards: list[Card] = []
     _add_cards(text, [path.resolve()], path, cards, [len(text)])
+    owner, in_assembly = None, False
+    for card in cards:
+        card.owner = card if card.keyword in ("PART", "INSTANCE") else owner
+        in_assembly |= card.keyword == "ASSEMBLY"
+        card.of_assembly = in_assembly and not card.owner
+        owner = None if card.keyword in ("ENDPART", "ENDINSTANCE") else card.owner
     return cards
 
 

@@ -61,9 +61,9 @@ class _Scope:
         return Joint(self.card.place, f"{self.card.title} {does}", action, frozenset(nodes))
 
 
-def joints_of(scoped: list[tuple[Card, Model]], body: set[int]) -> Iterator[Joint]:
-    """`scoped` has each card with the model as it sees it, and `body` the nodes of the solids."""
-    for (card, model), (following, _) in pairwise([*scoped, scoped[-1]]):
+def joints_of(cards: list[Card], model: Model) -> Iterator[Joint]:
+    body = {node for nodes in model.solids.values() for node in nodes}
+    for card, following in pairwise([*cards, cards[-1]]):
         yield from _joints(_Scope(model, body, card), following)
 
 

@@ -22,12 +22,11 @@ _PROPERTIES |= {"PLASTIC", "CYCLICHARDENING", "DEFORMATIONPLASTICITY", "RATEDEPE
 _PROPERTIES |= {"VISCOUS", "VISCOELASTIC", "USERMATERIAL"}
 
 
-def materials_of(scoped: list[tuple[Card, Model]]) -> dict[str, Properties]:
-    """`scoped` has each card with the model as it sees it."""
+def materials_of(cards: list[Card], model: Model) -> dict[str, Properties]:
     defined: dict[str, set[tuple]] = defaultdict(set)
     assigned: dict[str, str] = {}
     current = ""
-    for card, model in scoped:
+    for card in cards:
         if card.keyword == "MATERIAL":
             current = card.options.get("NAME", "").casefold()
         elif card.keyword in _PROPERTIES:

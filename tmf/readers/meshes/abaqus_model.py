@@ -31,12 +31,10 @@ class Model:
     reference_nodes: dict[str, list[str]] = field(default_factory=dict)
     instance: Card | None = None
     system: tuple[Floats, Floats] | None = None
-    in_part: bool = False
-    in_assembly: bool = False
 
     def add(self, kind: str, name: str | None, card: Card, members: Iterable) -> None:
         if name:
-            key = (kind, self.in_part, name.casefold())
+            key = (kind, bool(card.owner), name.casefold())
             self.cards.setdefault(key, (name, card))
             self.members.setdefault(key, set()).update(members)
 
@@ -52,9 +50,9 @@ class Model:
             return set()
         prefix = (self.instance.options.get("NAME", "") + ".").casefold() if self.instance else "."
         name = entry.casefold().removeprefix(prefix)
-        in_part = self.in_part or "INSTANCE" in card.options or name != entry.casefold()
+        in_part = bool(card.owner) or "INSTANCE" in card.options or name != entry.casefold()
         if name.isdecimal():  # the assembly's own nodes and elements are reference points and connectors
-            return {int(name)} if in_part or not self.in_assembly else set()
+            return {int(name)} if in_part or not card.of_assembly else set()
         if (kind, in_part, name) not in self.members:
             known = [self.cards[key][0] for key in self.cards if key[0] == kind]
             raise card.fault(

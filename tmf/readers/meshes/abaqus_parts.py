@@ -17,14 +17,13 @@ def solid_cards(cards: list[Card], path: Path) -> tuple[list[Card], set[str]]:
                 f"{path}: is cut short: *{keyword} has no *END {keyword}. Save or copy it again."
             )
 
-    owners = _owners(cards)
-    meshed = {id(owner) for card, owner in zip(cards, owners, strict=True) if owner and is_solid(card)}
+    meshed = {card.owner for card in cards if card.owner and is_solid(card)}
     parts, instances = ([card for card in cards if card.keyword == word] for word in ("PART", "INSTANCE"))
     part_named = {_name(part).casefold(): part for part in parts}
 
-    def with_part(card: Card) -> set[int]:
+    def with_part(card: Card) -> set[Card]:
         name = card.options.get("PART", "").casefold()
-        return {id(card), id(part_named.get(name, parts[0] if len(parts) == 1 else card))}
+        return {card, part_named.get(name, parts[0] if len(parts) == 1 else card)}
 
     candidates = instances or parts
     solids = [card for card in candidates if with_part(card) & meshed]
@@ -38,25 +37,13 @@ def solid_cards(cards: list[Card], path: Path) -> tuple[list[Card], set[str]]:
         return cards, set()
     kept = with_part(solids[0]) if solids else set()
     for card in candidates:
-        if id(card) not in kept:
+        if card not in kept:
             note(path, f"The {card.keyword.lower()} {_name(card)} has no solid elements, and is ignored.")
     for part in parts:
-        if id(part) in meshed - kept:
+        if part in meshed - kept:
             note(path, f"The part {_name(part)} is not in the assembly, and is ignored.")
-    return (
-        [card for card, owner in zip(cards, owners, strict=True) if owner is None or id(owner) in kept],
-        {_name(card).casefold() for card in instances if id(card) not in kept},
-    )
-
-
-def _owners(cards: list[Card]) -> list[Card | None]:
-    """The *PART or *INSTANCE card, if any, in whose block each card stands."""
-    owners, owner = [], None
-    for card in cards:
-        owner = card if card.keyword in ("PART", "INSTANCE") else owner
-        owners.append(owner)
-        owner = None if card.keyword in ("ENDPART", "ENDINSTANCE") else owner
-    return owners
+    passed_over = {_name(card).casefold() for card in instances if card not in kept}
+    return [card for card in cards if card.owner is None or card.owner in kept], passed_over
 
 
 def _name(card: Card) -> str:

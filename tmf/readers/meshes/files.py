@@ -18,11 +18,8 @@ from tmf.readers.meshes.formats import format_of, refuse_databases, text_of
 from tmf.readers.meshes.gmsh import read_gmsh
 from tmf.readers.meshes.joints import Joint, on_body
 from tmf.readers.meshes.source import MAX_MEGABYTES, MeshSource, StatedUnit, check_node_count, counted
-from tmf.readers.meshes.stamps import mesh_stamp
 from tmf.readers.text import read_bytes
 from tmf.readers.understood import note
-
-__all__ = ["import_mesh", "mesh_stamp"]
 
 _NOUNS = {
     "hexahedron20": ("brick", "bricks"),

@@ -11,11 +11,10 @@ from pathlib import Path
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from tmf.arrays import Bools, Floats, Ints
 from tmf.errors import InputError
-from tmf.fem.mesh import Mesh
+from tmf.fem.mesh import Mesh, linked_groups
 
 _COINCIDENT = 1e-6  # of the body's size
 _GAP = 0.02  # of a face's size: faces that are nearer than this touch
@@ -110,10 +109,9 @@ def _chains(joints: Sequence[Joint], numbers: Mapping[int, int]) -> list[list[Jo
         for node in joint.nodes
         if node not in numbers
     ]
-    ends = np.array(links, dtype=int).reshape(-1, 2).T
-    graph = sparse.csr_array((np.ones(len(links)), tuple(ends)), shape=(len(joints),) * 2)
+    groups = linked_groups(np.array(links, dtype=int).reshape(-1, 2), len(joints))[1]
     chains: dict[int, list[Joint]] = {}
-    for joint, chain in zip(joints, connected_components(graph, directed=False)[1].tolist(), strict=True):
+    for joint, chain in zip(joints, groups.tolist(), strict=True):
         chains.setdefault(chain, []).append(joint)
     return list(chains.values())
 
