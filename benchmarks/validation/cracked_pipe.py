@@ -58,7 +58,6 @@ def solve_cracked(study: Study, store: Store, cycles: int, refinement: float = 1
     thickness, half_turn = wall.thickness, wall.room(0)
     extent = Extent(
         half_turn,
-        half_turn,
         spec.pipe.length_mm * MM / 2,
         thickness,
         lambda along: min(0.3 * thickness + 0.25 * along, 2.2 * thickness) / refinement,

@@ -112,7 +112,7 @@ def volume_rule(mesh: Mesh, reduced: bool = False) -> Rule:
         jacobian = slopes @ mesh.points[mesh.cells[block.numbers]][:, None]
         cofactors = np.cross(jacobian[:, :, [1, 2, 0]], jacobian[:, :, [2, 0, 1]])
         determinant = np.sum(cofactors[:, :, 0] * jacobian[:, :, 0], axis=2)
-        with np.errstate(divide="ignore", invalid="ignore"):  # readers call this to find flat elements
+        with np.errstate(divide="ignore", invalid="ignore"):  # a flat element shows in its weights
             inverse = (cofactors / determinant[:, :, None, None]).swapaxes(2, 3)
             gradients[block.numbers, points.places] = inverse @ slopes
         weights[block.numbers, points.places] = determinant * points.weights

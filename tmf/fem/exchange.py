@@ -80,12 +80,6 @@ class Exchange:
         films = self.film(wall) if isinstance(self.film, Curve) else np.full(np.shape(wall), self.film)
         return np.vectorize(_flux.py_func, otypes=[float])(wall, films, *self._terms[1:])  # type: ignore[attr-defined]
 
-    def secant(self, wall: Floats) -> Floats:
-        """The flux over the difference in temperature: the film coefficient that the wall feels."""
-        excess = wall - self.fluid()
-        excess = np.where(np.abs(excess) < 1, 1.0, excess)
-        return self.flux(self.fluid() + excess) / excess
-
     @property
     def peak(self) -> tuple[float, float]:
         """The wall temperature at which a boiling curve peaks, and its flux there. That is the critical flux,

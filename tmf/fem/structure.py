@@ -34,10 +34,6 @@ class Supports:
     motions: Floats | None = None
     rings: Ints | None = None
 
-    @property
-    def end_motions(self) -> Floats:
-        return np.ones((len(self.end), min(len(self.end), 1))) if self.motions is None else self.motions
-
 
 class Parts(NamedTuple):
     """The elements in lots that threads can work on side by side, since each lot has copies of its nodes.
@@ -61,7 +57,8 @@ class Structure:
     """
 
     def __init__(self, mesh: Mesh, supports: Supports, poisson_ratio: float) -> None:
-        self.mesh, self.motions = mesh, supports.end_motions
+        as_one = np.ones((len(supports.end), min(len(supports.end), 1)))
+        self.mesh, self.motions = mesh, as_one if supports.motions is None else supports.motions
         self.rule = volume_rule(mesh, reduced=True)
         self.recovery = nodal_recovery(mesh)
         self.gradients = self.rule.gradients.astype(np.float32)  # the kernels wait on memory
@@ -123,7 +120,7 @@ class Structure:
         return Elimination(self.mesh, np.hstack([own, tied]), count)
 
     def _parted(self) -> Parts:
-        order = self.plan.dissection.order
+        order = self.plan.order
         lots = np.array_split(order, max(1, min(_PARTS, len(order) // _SMALL_PART)))
         corners, copied = np.empty(self.mesh.cells.shape, np.int64), np.zeros(0, int)
         firsts = [0]

@@ -28,7 +28,7 @@ def response_time(material: ThermalProperties, wall: float, exchange: Exchange) 
     """The seconds over which a `wall` (m) first answers a fluid that reaches it."""
     fluid = exchange.fluid()
     through_wall = diffusion_time(material, wall, fluid)
-    film = float(exchange.secant(fluid + _ABOVE_FLUID).mean())
+    film = float(np.mean(exchange.flux(fluid + _ABOVE_FLUID) / _ABOVE_FLUID))
     # A strong quench chills the skin in the time (k / h)² / diffusivity, long before the wall follows.
     biot = film * wall / float(material.conductivity(fluid))
     return through_wall * max(1 / (25 + 5 * biot**2), 5e-4)

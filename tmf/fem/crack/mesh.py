@@ -28,8 +28,7 @@ _BRICK = np.rint(2 * reference_nodes("hexahedron20")).astype(int)
 class Extent:
     """How far (m) the mesh runs from the crack's middle, and its longest element at a distance from there."""
 
-    left: float
-    right: float
+    along: float
     across: float
     height: float
     largest_along: Callable[[float], float]
@@ -64,7 +63,7 @@ def extent_about(wall: Wall, depth: float, half_length: float, refinement: float
         for curvature in (wall.curvature_along, wall.curvature_across)
     ]
     height = min(reach, wall.thickness)
-    return Extent(along, along, across, height, lambda _: longest[0], lambda _: longest[1])
+    return Extent(along, across, height, lambda _: longest[0], lambda _: longest[1])
 
 
 def cracked_mesh(
@@ -117,7 +116,7 @@ def _web(layout: Layout, fan: int, rings: int) -> Floats:
 
 def _layers(layout: Layout, fan: int, extent: Extent) -> list[Floats]:
     """The lattices of the other elements: beside the tube up to its height, and then over the whole plane."""
-    around = [*layout.inside(), *layout.outside(extent.left, extent.right, extent.largest_along)]
+    around = [*layout.inside(), *layout.outside(extent.along, extent.largest_along)]
     over_tube = layout.offset(layout.tube * np.linspace(-1, 1, 4 * fan + 1))
     typical = float(np.sqrt(layout.tube_height(np.array([0, layout.depth])).prod()))
     lines = graded(0, extent.across, (layout.growth - 1) * typical, layout.growth, extent.largest_across)

@@ -70,13 +70,13 @@ class Layout:
         rim = np.concatenate([core[0, :-1], top, core[-1, -2::-1]])
         return [core, with_middles(np.concatenate([rings, rim[:, None]], axis=1), axis=1)]
 
-    def outside(self, left: float, right: float, largest: Callable[[float], float]) -> list[Floats]:
-        """The patches of the ligament beyond the tube, to `left` and `right` of the crack's middle.
+    def outside(self, reach: float, largest: Callable[[float], float]) -> list[Floats]:
+        """The patches of the ligament beyond the tube, out to `reach` on either side of the crack's middle.
 
         `largest` gives the longest element allowed at a distance from the middle.
         """
         front = np.array([self.half_length, self.depth])
-        width = min(self.half_length + self.height, (self.half_length + min(left, right)) / 2)
+        width = min(self.half_length + self.height, (self.half_length + reach) / 2)
         box = np.array([width, self.height])
         first, last = self.tube * self._per_offset, box - front
         gaps = np.geomspace(first, last, self._count((last / first).max()) + 1)
@@ -90,8 +90,8 @@ class Layout:
         rings += (rim - rings[:, -1])[:, None] * (gaps - first) / (last - first)
 
         patches = [with_middles(rings, axis=1)]
-        for sign, end in ((-1, left), (1, right)):
-            lines = graded(width, end, (self.growth - 1) * last[0], self.growth, largest)
+        lines = graded(width, reach, (self.growth - 1) * last[0], self.growth, largest)
+        for sign in (-1, 1):
             patches.append(np.stack(np.meshgrid(sign * with_middles(lines), side[:, 1]), axis=-1))
         return patches
 

@@ -27,7 +27,7 @@ def cholesky(plan: Elimination, matrices_of: Callable[[Ints], Floats]) -> Factor
     """Factor the sum of symmetric element matrices, which `matrices_of` gives (cells, n, n) for a few."""
     values = np.empty(plan.value_starts[-1], np.float32)
     passed_up: dict[int, list[Floats]] = {}
-    parts, order = plan.dissection.parts, plan.dissection.order
+    parts, order = plan.parts, plan.order
 
     def factor_branch(branch: Branch) -> None:
         position, last_cell = np.full(plan.size + 1, -1), parts[branch.stop - 1][1]

@@ -1,6 +1,5 @@
 """Nested dissection of a mesh: the order of elimination that keeps a Cholesky factor small."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -9,20 +8,13 @@ from tmf.arrays import Floats, Ints
 from tmf.fem.mesh import Mesh
 
 
-@dataclass(frozen=True)
-class Dissection:
-    """`order` lists the elements so that every part is a run of it.
-
-    `parts` holds (start, stop, is_leaf) with each part after its two halves.
-    """
-
-    order: Ints
-    parts: list[tuple[int, int, bool]]
-
-
 @lru_cache(maxsize=4)
-def dissect(mesh: Mesh, leaf_cells: int) -> Dissection:
-    """Halve the mesh again and again, each time along the cut that the fewest nodes lie on."""
+def dissect(mesh: Mesh, leaf_cells: int) -> tuple[Ints, list[tuple[int, int, bool]]]:
+    """Halve the mesh again and again, each time along the cut that the fewest nodes lie on.
+
+    Gives an order of the elements in which every part is a run, and each part's (start, stop, is_leaf), after
+    those of its two halves.
+    """
     coordinates = _cut_coordinates(mesh.points[mesh.cells].mean(axis=1))
     order = np.arange(len(mesh.cells))
     parts = []
@@ -38,7 +30,7 @@ def dissect(mesh: Mesh, leaf_cells: int) -> Dissection:
         parts.append((start, stop, is_leaf))
 
     split(0, len(order))
-    return Dissection(order, parts)
+    return order, parts
 
 
 def _cut_coordinates(centres: Floats) -> Floats:

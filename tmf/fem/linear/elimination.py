@@ -33,13 +33,14 @@ class Elimination:
 
     `unknowns` (cells, n) numbers each row of an element's matrix, with -1 for one that is held.
     The `tied` highest-numbered unknowns are eliminated last, so that a solve can hold them or not.
+    `order` and `parts` are those of `dissect`, and each part has a front.
     The branches of each of the `levels` depend only on the levels before.
     """
 
     def __init__(self, mesh: Mesh, unknowns: Ints, tied: int = 0) -> None:
         self.unknowns = np.ascontiguousarray(unknowns, np.int64)
         self.size = int(unknowns.max()) + 1
-        self.dissection = dissect(mesh, max(4, _LEAF_UNKNOWNS // unknowns.shape[1]))
+        self.order, self.parts = dissect(mesh, max(4, _LEAF_UNKNOWNS // unknowns.shape[1]))
         self.children: list[tuple[int, ...]] = []
         fronts, pivots = self._fronts(tied)
         # With every front in the order of elimination, a child's lower triangle lands in its parent's.
@@ -92,7 +93,7 @@ class Elimination:
         return self.rows[self.row_starts[number] : self.row_starts[number + 1]]
 
     def _fronts(self, tied: int) -> tuple[list[Ints], list[int]]:
-        ordered = self.unknowns[self.dissection.order]
+        ordered = self.unknowns[self.order]
         place = np.broadcast_to(np.arange(len(ordered))[:, None], ordered.shape)
         first, last = np.full(self.size + 1, len(ordered)), np.zeros(self.size + 1, int)
         np.minimum.at(first, ordered.ravel(), place.ravel())
@@ -102,7 +103,7 @@ class Elimination:
         fronts: list[Ints] = []
         pivots: list[int] = []
         waiting: list[int] = []
-        for number, (start, stop, is_leaf) in enumerate(self.dissection.parts):
+        for number, (start, stop, is_leaf) in enumerate(self.parts):
             self.children.append(() if is_leaf else (waiting.pop(-2), waiting.pop()))
             passed_up = [fronts[child][pivots[child] :] for child in self.children[-1]]
             met = ordered[start:stop] if is_leaf else np.concatenate(passed_up)
