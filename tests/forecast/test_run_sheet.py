@@ -25,7 +25,7 @@ STUDIES = {
 
 def text_of(sheet):
     record = as_json(sheet) | {"title": "", "ranked": ranked(sheet.values["warnings"])}
-    body = sheet_page(sheet.values, record).partition("<body>")[2]
+    body = sheet_page(record).partition("<body>")[2]
     return html.unescape(re.sub("<[^>]*>", " ", body))
 
 

@@ -49,7 +49,7 @@ def publish(
         record, texts = _record(command, study, outcome), dict(files)
         if sheet:
             explained = _explained(f"Run sheet: {record['title']}", sheet, study)
-            texts["run-sheet.html"] = sheet_page(sheet.values, record | explained)
+            texts["run-sheet.html"] = sheet_page(record | explained)
         record["files"] = [f"{command}.csv", *[f"{command}.html"] * report, *texts]
         if fields:
             write_fields(fields, out / entry["file"])

@@ -15,7 +15,6 @@ from tmf.analyses.labels import as_words
 from tmf.analyses.outcome import cell_text
 from tmf.errors import InputError, SolveError
 from tmf.fem.fields import Fields
-from tmf.notices import ranked
 from tmf.results.charts import plot
 from tmf.results.field_files import read_fields
 from tmf.results.field_styles import has_started
@@ -46,7 +45,6 @@ def report_page(
     cycle = [chart for chart in record["charts"] if chart.get("is_cycle")]
     return _page(
         "report.html",
-        values,
         record,
         cycle=[plot(chart, *_CYCLE_SIZE) for chart in cycle],
         charts=[plot(chart) for chart in record["charts"] if not chart.get("is_cycle")],
@@ -59,26 +57,19 @@ def report_page(
     )
 
 
-def sheet_page(values: Mapping[str, Any], record: Mapping[str, Any]) -> str:
+def sheet_page(record: Mapping[str, Any]) -> str:
     """The operator's page, from the record of a `tmf.search.run_sheet.Sheet`."""
     charts = [plot(chart, 400, 240) for chart in record["charts"]]
-    return _page("run-sheet.html", values, record, charts=charts, form=_table(record["form"]))
+    return _page("run-sheet.html", record, charts=charts, form=_table(record["form"]))
 
 
-def notebook_summary(values: Mapping[str, Any], record: Mapping[str, Any]) -> str:
+def notebook_summary(record: Mapping[str, Any]) -> str:
     """The piece of HTML that a notebook shows. It takes its colours from the notebook."""
     listings = [_table(listing, _NOTEBOOK_ROWS) for listing in record["listings"]]
-    return _template("notebook.html").render(
-        record=record, warnings=ranked_warnings(values, record), listings=listings
-    )
+    return _template("notebook.html").render(record=record, warnings=record["ranked"], listings=listings)
 
 
-def ranked_warnings(values: Mapping[str, Any], record: Mapping[str, Any]) -> dict[str, list[str]]:
-    """Release 1.0 stored no ranks."""
-    return dict(record.get("ranked") or ranked(values["warnings"]))
-
-
-def _page(template: str, values: Mapping[str, Any], record: Mapping[str, Any], **parts: Any) -> str:
+def _page(template: str, record: Mapping[str, Any], **parts: Any) -> str:
     """Release 1.0 stored no sketch or date."""
     made = [f"tmf {record['versions']['tmf']} {record['command']}"] if "versions" in record else []
     source = [record.get("study", {}).get("file"), record.get("date"), *made]
@@ -87,7 +78,7 @@ def _page(template: str, values: Mapping[str, Any], record: Mapping[str, Any], *
         source=" · ".join(filter(None, source)),
         warnings={
             rank: [text for text in texts if text not in record["answer"]]
-            for rank, texts in ranked_warnings(values, record).items()
+            for rank, texts in record["ranked"].items()
         },
         drawing=drawing(record["sketch"]) if record.get("sketch") else None,
         listings=[_table(listing) for listing in record["listings"]],

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from tmf.errors import InputError
 from tmf.files import write_file
+from tmf.notices import ranked
 from tmf.results.field_files import read_fields
 from tmf.results.field_styles import View
 from tmf.results.inputs import SEARCHES
 from tmf.results.rendering import render
-from tmf.results.report import notebook_summary, ranked_warnings, report_page
+from tmf.results.report import notebook_summary, report_page
 from tmf.results.tables import flat_rows
 
 if TYPE_CHECKING:
@@ -39,11 +40,11 @@ class Result(Mapping[str, Any]):
         return f"<tmf.Result {self._path.name}: {self.answer}>"
 
     def _repr_html_(self) -> str:
-        return notebook_summary(self._values, self._record)
+        return notebook_summary(self._record)
 
     @property
     def _ranked(self) -> dict[str, list[str]]:
-        return ranked_warnings(self._values, self._record)
+        return self._record["ranked"]
 
     @property
     def path(self) -> Path:
@@ -129,6 +130,7 @@ def parsed(path: Path, content: str | bytes) -> Result:
             record = stored.pop("record")
             if {"title", "answer", "assumptions", "listings", "charts", "maps"} - record.keys():
                 raise KeyError
+            record.setdefault("ranked", ranked(stored["warnings"]))  # release 1.0 stored no ranks
             return Result(path, stored, record)
     except (ValueError, KeyError, TypeError, AttributeError):
         raise InputError(
