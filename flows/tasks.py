@@ -110,6 +110,8 @@ def _room() -> Callable[[Study], int]:
     context = FlowRunContext.get()
     assert context
     if isinstance(context.task_runner, ThreadPoolTaskRunner):
-        return lambda study: fit if (fit := analyses.cases_at_once(study)) < cores() else _AHEAD * cores()
+        return lambda study: (
+            fit if (fit := analyses.of(study).cases_at_once(study)) < cores() else _AHEAD * cores()
+        )
     workers = max(2, sum(context.task_runner.client.nthreads().values()))  # type: ignore[attr-defined]
     return lambda _study: _AHEAD * workers

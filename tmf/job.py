@@ -19,7 +19,6 @@ from tmf.results.result import Result
 from tmf.search import calibration, forecast, grid, optimum, sampling, single, unused
 from tmf.search.cases import Evaluate, Findings, Request, attempt, in_turn
 from tmf.search.distributions import sampled
-from tmf.search.surrogate import Space
 from tmf.store import Store
 from tmf.study.reads import watching
 from tmf.study.study import Study, load_study
@@ -43,18 +42,19 @@ class Command(Generic[Plan]):
     has_pictures: bool = True
 
 
-def _corners(space: Space) -> list[dict[str, float]]:
-    return [space.changes(corner) for corner in space.snapped(space.cloud[: 2 ** len(space.bounds)])]
-
-
 def _first_draws(study: Study, draws: list[dict[str, float]]) -> list[Mapping[str, Any]]:
     return [sampled(study, draw).draws for draw in draws[:2]]
 
 
 COMMANDS: dict[str, Command[Any]] = {
     "run": Command(lambda _study: None, single.run),
-    "sweep": Command(grid.plan, grid.sweep, grid.studies, lambda _study, changes: changes),
-    "optimize": Command(optimum.plan, optimum.optimize, changes=lambda _study, space: _corners(space)),
+    "sweep": Command(
+        grid.plan,
+        grid.sweep,
+        lambda study, changes: map(study.vary, changes),
+        lambda _study, changes: changes,
+    ),
+    "optimize": Command(optimum.plan, optimum.optimize, changes=lambda _study, space: space.corners()),
     "calibrate": Command(calibration.plan, calibration.calibrate, has_pictures=False),
     "scatter": Command(sampling.plan, sampling.scatter, sampling.studies, _first_draws),
     "forecast": Command(forecast.plan, forecast.forecast, has_pictures=False),
@@ -93,13 +93,13 @@ class Job:
             with writing(each):
                 each.mkdir(parents=True, exist_ok=True)
                 tempfile.TemporaryFile(dir=each).close()
-        is_new = not all(stage.is_stored(study, Store(stored)) for stage in analyses.stages(study.spec.kind))
+        is_new = not all(stage.is_stored(study, Store(stored)) for stage in analyses.of(study).stages)
         will_draw = report and is_new and COMMANDS[command].has_pictures
         return cls(command, study, plan, warnings, folder, Store(stored), report, will_draw)
 
     def head_start(self, is_over: Callable[[], bool]) -> None:
         """Solve stages into the store while the caller has to wait. A failure is left for `carry_out`."""
-        stages = analyses.stages(self.study.spec.kind)
+        stages = analyses.of(self.study).stages
 
         def solve_all() -> None:
             for study in COMMANDS[self.command].cases(self.study, self.plan) if stages else ():
@@ -122,7 +122,7 @@ class Job:
                 found = command.solve(
                     Request(study, self.out, self.store, evaluate or in_turn(self.store)), self.plan
                 )
-                fields = analyses.export(found.shown, self.store) if found.shown else None
+                fields = analyses.of(found.shown).export(found.shown, self.store) if found.shown else None
             alike = unused.all_alike(study, found.outcome.values.get("cases", []))
             warnings = [*self.warnings, *alike, *found.outcome.values["warnings"]]
             outcome = replace(found.outcome, values=found.outcome.values | {"warnings": warnings})
@@ -139,7 +139,7 @@ def check(study: Study) -> list[str]:
     analyses.check(study)
     sections = study.inputs()  # every specimen has [forecast], if only by default
     warnings = _planned(study, [name for name in COMMANDS if sections.get(name)])[1]
-    for stage in reversed(analyses.stages(study.spec.kind)):
+    for stage in reversed(analyses.of(study).stages):
         try:
             stage.check(study)
         except InputError as refusal:  # another machine may be meant

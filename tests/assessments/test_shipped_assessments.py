@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from tmf.analyses import analyse, check, headline
+from tmf.analyses import ANALYSES, analyse, check
 from tmf.store import Store
 from tmf.study.keys import value_at
 
@@ -16,7 +16,7 @@ NAMES = ["boiler-header", "weld-creep-fatigue", "degraded-vessel", "rotor-flaws"
 def test_the_outcome_is_complete(cases, tmp_path, name):
     study = cases.shipped(name)
     check(study)
-    outcome, shown = analyse(study, Store(tmp_path)), headline(study.spec.kind)
+    outcome, shown = analyse(study, Store(tmp_path)), ANALYSES[study.spec.kind].headline
     assert json.loads(json.dumps(outcome.values, allow_nan=False)) == outcome.values
     assert all(value_at(outcome.values, key) is not None for key in [shown.result, *shown.columns])
     assert all([outcome.answer, outcome.assumptions, outcome.listings, outcome.charts, outcome.sketch.panels])
@@ -28,7 +28,7 @@ def test_the_outcome_is_complete(cases, tmp_path, name):
 @pytest.mark.parametrize("name", NAMES)
 def test_each_swept_and_scattered_key_moves_the_result(cases, name):
     study = cases.shipped(name, {"monte_carlo": None} if name == "degraded-vessel" else {})
-    field = headline(study.spec.kind).result
+    field = ANALYSES[study.spec.kind].headline.result
     varied = {
         key: [study.number(key, "scatter") * f for f in (1, 1.05)] for key in study.spec.scatter.distributions
     }

@@ -51,7 +51,7 @@ def expected_hours(paper, search):
 @pytest.fixture
 def last_case_held(paper, tmp_path):
     """No sweep of GRID into tmp_path can solve its last stress until this is closed."""
-    (stage,) = [stage for stage in analyses.stages("specimen") if stage.name == "stress"]
+    (stage,) = [stage for stage in analyses.ANALYSES["specimen"].stages if stage.name == "stress"]
     last = paper.vary(GRID | {"heating.time_s": 60, "cooling.time_s": 30})
     with ExitStack() as stack:
         stack.enter_context(locked(Store(tmp_path / "store")._path("stress", stage.key(last))))

@@ -11,6 +11,7 @@ import pytest
 
 import tmf
 from helpers import COARSE, ROOT, STUDY, lacking
+from tmf.analyses import ANALYSES
 from tmf.cli.arguments import parser
 from tmf.job import Job
 from tmf.results.inputs import command_line, input_tables
@@ -138,7 +139,7 @@ def test_without_gl_the_report_still_comes(result, tmp_path, monkeypatch):
 def test_the_run_sheet_says_what_to_set_when_to_stop_and_where_to_look_on_two_pages(
     tmp_path, store, monkeypatch
 ):
-    monkeypatch.setattr("tmf.analyses.export", lambda *_: None)  # the pictures are not under test
+    monkeypatch.setitem(vars(ANALYSES["specimen"]), "export", lambda *_: None)  # the pictures are not tested
     spread = {"samples": 10, "material.paris.coefficient": {"distribution": "lognormal", "log_sd": 0.3}}
     changes = COARSE | {"scatter": spread, "anchor": None, "limits.safety_margin_C": 20}
     result = Job.prepare("scatter", STUDY, changes, tmp_path, store.folder).carry_out()

@@ -116,7 +116,7 @@ def test_a_negative_key_scatters_within_its_cut_off(paper):
 @pytest.mark.parametrize("name", ["boiler-header", "weld-creep-fatigue", "degraded-vessel", "rotor-flaws"])
 def test_the_other_kinds_sweep_and_scatter(name, search):
     study = load_study(ROOT / "studies" / f"{name}.toml", {"scatter.samples": 10})
-    headline = analyses.headline(study.spec.kind)
+    headline = analyses.of(study).headline
     swept = search("sweep", study).outcome.values
     assert swept["failed"] == 0 and swept["best"] in swept["cases"]
     assert len({case[headline.result] for case in swept["cases"]}) > 1

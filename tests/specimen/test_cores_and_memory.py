@@ -116,7 +116,7 @@ def test_a_search_runs_no_more_cases_at_once_than_fit(paper, monkeypatch):
     study, fitting = paper.vary({"solver.mesh_refinement": 2.2}), []
     for size in (1.6e9, 4e9, 1e11):
         monkeypatch.setattr(memory, "memory", lambda size=size: size)
-        fitting.append(analyses.cases_at_once(study))
+        fitting.append(analyses.of(study).cases_at_once(study))
     assert 1 == fitting[0] < fitting[1] < fitting[2] == 16
 
 

@@ -61,5 +61,5 @@ def test_creep_is_warned_of_from_where_it_matters_for_the_steel(store, onset, is
 def test_what_is_left_of_an_undershoot_is_said(coarse, store):
     shock = {"anchor": None, "cooling.film_W_m2K": 1e6, "solver.thermal_cycles": 1, "solver.stress_cycles": 1}
     outcome = analyses.analyse(coarse.vary(shock), store)
-    low = analyses.export(coarse.vary(shock), store).series["temperature_C"].min()
+    low = analyses.of(coarse.vary(shock)).export(coarse.vary(shock), store).series["temperature_C"].min()
     assert low > 0 and ("below the 20 °C" in said(outcome.values)) == (low < 18)

@@ -15,10 +15,17 @@ from tmf.study.study import Study
 
 @dataclass(frozen=True)
 class Analysis:
-    """One kind. The functions below say what each part is for."""
+    """One kind.
+
+    - `check` refuses what the schema alone cannot see, without solving.
+    - `rehearse` reads just the keys that `analyse` does, in a fraction of a second. A quick one simply runs.
+    - `stages` are the stored steps that `analyse` builds on, in order.
+    - `export` gives the fields of a kind that has any.
+    - `cases_at_once` says how many such cases fit in memory side by side, up to the number of cores.
+    """
 
     analyse: Callable[[Study, Store], Outcome]
-    check: Callable[[Study], None]
+    check: Callable[[Study], object]
     rehearse: Callable[[Study], object]
     headline: Headline
     stages: tuple[Stage, ...] = ()
@@ -39,55 +46,37 @@ ANALYSES = {
         specimen.cases_at_once,
     ),
     "creep-crack": Analysis(
-        creep_crack.analyse, creep_crack.check, creep_crack.analyse, creep_crack.HEADLINE
+        creep_crack.analyse, creep_crack.steady_load, creep_crack.analyse, creep_crack.HEADLINE
     ),
     "creep-fatigue": Analysis(
         creep_fatigue.analyse, creep_fatigue.check, creep_fatigue.analyse, creep_fatigue.HEADLINE
     ),
     "surface-crack": Analysis(
-        surface_crack.analyse, surface_crack.check, surface_crack.rehearse, surface_crack.HEADLINE
+        surface_crack.analyse, surface_crack.fitted_tests, surface_crack.rehearse, surface_crack.HEADLINE
     ),
     "flaw-acceptance": Analysis(
-        flaw_acceptance.analyse, flaw_acceptance.check, flaw_acceptance.analyse, flaw_acceptance.HEADLINE
+        flaw_acceptance.analyse,
+        flaw_acceptance.placed_indications,
+        flaw_acceptance.analyse,
+        flaw_acceptance.HEADLINE,
     ),
 }
 
 
+def of(study: Study) -> Analysis:
+    return ANALYSES[study.spec.kind]
+
+
 def analyse(study: Study, store: Store) -> Outcome:
     """Run the study's analysis. Its `values` come back as JSON data."""
-    outcome = ANALYSES[study.spec.kind].analyse(study, store)
+    outcome = of(study).analyse(study, store)
     return replace(outcome, values=as_json(outcome.values))
 
 
 def check(study: Study) -> None:
-    """Refuse what the schema alone cannot see, without solving."""
-    ANALYSES[study.spec.kind].check(study)
-
-
-def rehearse(study: Study) -> None:
-    """Read just the keys that `analyse` does, in a fraction of a second. A quick analysis simply runs."""
-    ANALYSES[study.spec.kind].rehearse(study)
+    of(study).check(study)
 
 
 def slack(study: Study, store: Store) -> dict[str, float]:
     """What each of the study's limits has to spare, found as cheaply as the kind can."""
-    return ANALYSES[study.spec.kind].slack(study, store)
-
-
-def export(study: Study, store: Store) -> Fields | None:
-    """The fields of a kind that has any."""
-    return ANALYSES[study.spec.kind].export(study, store)
-
-
-def cases_at_once(study: Study) -> int:
-    """How many cases like this one fit in memory side by side, up to the number of cores."""
-    return ANALYSES[study.spec.kind].cases_at_once(study)
-
-
-def stages(kind: str) -> tuple[Stage, ...]:
-    """The stored steps that `analyse` builds on, in order."""
-    return ANALYSES[kind].stages
-
-
-def headline(kind: str) -> Headline:
-    return ANALYSES[kind].headline
+    return of(study).slack(study, store)

@@ -36,7 +36,6 @@ _NAMES = {
     "load.pressure": "pressure",
     "load.moment": "bending moment",
     "load.bending": "bending",
-    "load.control": "load control",
     "limits.safety_margin": "safety margin",
     "material.base": "material",
     "material.charpy": "Charpy energy",

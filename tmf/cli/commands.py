@@ -65,7 +65,7 @@ def _show_tables(result: api.Result) -> None:
     listings = list(result._record["listings"])
     if "best" in result:  # the cases come first, from their keys to their verdict, which has no heading
         keys = {key for case in result["cases"] for key in case["overrides"]}
-        headline = analyses.headline(result._record["kind"])
+        headline = analyses.ANALYSES[result._record["kind"]].headline
         show_listing(listings.pop(0), len(keys), [headline.columns.get(headline.result, ""), ""])
     for listing in listings:
         show_listing(listing)

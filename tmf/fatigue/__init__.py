@@ -1,1 +1,1 @@
-"""Crack initiation: strain-life curves, multiaxial measures and cycle counting. Arrays in, arrays out."""
+"""Crack initiation: strain-life curves, multiaxial measures and life models. Arrays in, arrays out."""

@@ -23,10 +23,8 @@ FEWEST = 4  # failures: two constants, and two more for a scatter
 FAR_OUT = 3.5  # a test is out of line beyond this factor on life, and this many standard deviations
 _LEAST_SD = 1e-3  # keeps the likelihood of tests that lie on the curve finite
 _B_BOUNDS, _C_BOUNDS = (-0.25, -0.03), (-1.5, -0.2)
-_STEEPEST, _MOST_DUCTILE = (
-    -1.0,
-    5.0,
-)  # metals have c near -0.5 to -0.7, and a ductility near their fracture strain
+# Metals have c near -0.5 to -0.7, and a ductility near their fracture strain.
+_STEEPEST, _MOST_DUCTILE = -1.0, 5.0
 
 ElasticLine = Literal["given", "stresses", "lives"]
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from tmf.arrays import Bools, Floats
 from tmf.fatigue import curves, tensors
-from tmf.fatigue.counting import Loops, miner_life
 from tmf.fatigue.curves import StrainLife
+from tmf.loops import Loops, count_loops
 
 _TURNS = np.radians(np.arange(0, 180, 5))
 _TILTS = np.radians([45, 90, 135])  # from the surface normal: the planes of largest shear at a free surface
@@ -69,22 +69,22 @@ def morrow(history: SurfaceHistory, curve: StrainLife, triaxial: bool = False) -
         tensors.mises_stress(stress_range), 1e-9
     )
 
-    def life(loops: Loops) -> Floats:
-        loss = curves.multiaxiality(triaxiality[loops.node]) if triaxial else 1.0
+    def life(loops: Loops, amplitude: Floats) -> Floats:
+        loss = curves.multiaxiality(triaxiality[loops.point]) if triaxial else 1.0
         mean = (loops.highest(stress) + loops.lowest(stress)) / 2
-        return curve.of(loops.node).morrow(loops.amplitude, mean, loss)
+        return curve.of(loops.point).morrow(amplitude, mean, loss)
 
-    return Initiation(miner_life(history.equivalent, life), history.opening)
+    return Initiation(_miner_life(history.equivalent, life), history.opening)
 
 
 def smith_watson_topper(history: SurfaceHistory, curve: StrainLife) -> Initiation:
     """Socie's form for multiaxial loads: the strain and the peak stress across the opening plane."""
     stress = history.across(history.stress)
 
-    def life(loops: Loops) -> Floats:
-        return curve.of(loops.node).smith_watson_topper(loops.amplitude, loops.highest(stress))
+    def life(loops: Loops, amplitude: Floats) -> Floats:
+        return curve.of(loops.point).smith_watson_topper(amplitude, loops.highest(stress))
 
-    return Initiation(miner_life(history.across(history.strain), life), history.opening)
+    return Initiation(_miner_life(history.across(history.strain), life), history.opening)
 
 
 def fatemi_socie(history: SurfaceHistory, curve: StrainLife, k: float) -> Initiation:
@@ -94,10 +94,10 @@ def fatemi_socie(history: SurfaceHistory, curve: StrainLife, k: float) -> Initia
         lambda amplitude, normal: amplitude * (1 + k * normal.max(0) / curve.yield_stress),
     )
 
-    def life(loops: Loops) -> Floats:
-        return curve.of(loops.node).fatemi_socie(loops.amplitude, loops.highest(stress), k)
+    def life(loops: Loops, amplitude: Floats) -> Floats:
+        return curve.of(loops.point).fatemi_socie(amplitude, loops.highest(stress), k)
 
-    return Initiation(miner_life(shear, life), plane)
+    return Initiation(_miner_life(shear, life), plane)
 
 
 def brown_miller(history: SurfaceHistory, curve: StrainLife, s: float) -> Initiation:
@@ -107,16 +107,15 @@ def brown_miller(history: SurfaceHistory, curve: StrainLife, s: float) -> Initia
         history, history.strain, lambda amplitude, normal: amplitude + 1e-3 * np.ptp(normal, axis=0)
     )
 
-    def life(loops: Loops) -> Floats:
-        normal_range = loops.highest(strain) - loops.lowest(strain)
-        return curve.of(loops.node).brown_miller(loops.amplitude, normal_range, s)
+    def life(loops: Loops, amplitude: Floats) -> Floats:
+        return curve.of(loops.point).brown_miller(amplitude, loops.range(strain), s)
 
-    return Initiation(miner_life(shear, life), plane)
+    return Initiation(_miner_life(shear, life), plane)
 
 
 def nureg(history: SurfaceHistory, water_factors: Floats) -> Initiation:
     """The mean air curve on the von Mises amplitude, with each node's life divided by its water factor."""
-    in_air = miner_life(history.equivalent, lambda loops: curves.nureg_air(loops.amplitude))
+    in_air = _miner_life(history.equivalent, lambda _loops, amplitude: curves.nureg_air(amplitude))
     return Initiation(in_air / water_factors, history.opening)
 
 
@@ -136,6 +135,15 @@ def mean_water_factor(
     return np.average(np.where(is_wet, factors, 1.0), axis=0, weights=rise)
 
 
+def _miner_life(counted: Floats, life_of: Callable[[Loops, Floats], Floats]) -> Floats:
+    """The repeats of each node's history (instants, nodes) that bring Miner's sum to one, given the life of
+    each loop from its amplitude."""
+    loops = count_loops(counted)
+    lives = life_of(loops, loops.range(counted) / 2)
+    with np.errstate(divide="ignore"):
+        return 1 / np.bincount(loops.point, 1 / lives, counted.shape[1])
+
+
 def _critical_plane(
     history: SurfaceHistory, tensor: Floats, severity: Callable[[Floats, Floats], Floats]
 ) -> tuple[Floats, Floats, Floats]:
@@ -143,11 +151,8 @@ def _critical_plane(
     `severity(shear amplitude, that normal part)` is largest, and the plane's normal."""
     first, second = tensors.surface_axes(history.normals)
     worst = np.full(len(first), -np.inf)
-    shears, normal_parts, planes = (
-        np.zeros(tensor.shape[:2]),
-        np.zeros(tensor.shape[:2]),
-        np.zeros_like(first),
-    )
+    shears, normal_parts = np.zeros((2, *tensor.shape[:2]))
+    planes = np.zeros_like(first)
     for turn in _TURNS:
         along = np.cos(turn) * first + np.sin(turn) * second
         trace = np.cross(history.normals, along)

@@ -3,6 +3,7 @@
 Sizes are in m, stresses in MPa and forces in MN. `width` is the section that the crack crosses.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -52,27 +53,22 @@ class Cylinder:
         ligament = self.width - depth
         return ligament * depth / self.width, 3**0.5 / 2 * self.pressure * self._tip(depth) / ligament
 
-    def range_warnings(self, first: float, last: float) -> list[str]:
+    def range_warnings(self, first: float, last: float) -> Iterator[str]:
         """What lies outside the K solution, for a crack that grows from `first` to `last`."""
-        found, wall = list[str](), self.width / self.inner_radius
+        wall = self.width / self.inner_radius
         if not 0.999 * _WALLS[0] <= wall <= 1.001 * _WALLS[-1]:
             side = "too low" if wall < _WALLS[0] else "too high"
-            found.append(
-                Notice(
-                    "k-wall-range",
-                    f"The wall is {wall:.3g} of the inner radius. K is tabulated from {_WALLS[0]:g} to "
-                    f"{_WALLS[-1]:g}; the nearest row is used, which makes the K of a deep crack {side}.",
-                )
+            yield Notice(
+                "k-wall-range",
+                f"The wall is {wall:.3g} of the inner radius. K is tabulated from {_WALLS[0]:g} to "
+                f"{_WALLS[-1]:g}; the nearest row is used, which makes the K of a deep crack {side}.",
             )
         if last > 0.5001 * self.width:
-            found.append(
-                Notice(
-                    "k-depth-range",
-                    f"The crack reaches {last / self.width:.0%} of the wall. Past 50% the table of K is up "
-                    "to 12% below that of API 579, and past 75% it is extrapolated.",
-                )
+            yield Notice(
+                "k-depth-range",
+                f"The crack reaches {last / self.width:.0%} of the wall. Past 50% the table of K is up "
+                "to 12% below that of API 579, and past 75% it is extrapolated.",
             )
-        return found
 
     def _tip(self, depth: Floats) -> Floats:
         return self.inner_radius + depth
@@ -89,13 +85,8 @@ class CompactTension:
     def intensity(self, depth: Floats) -> Floats:
         """K in MPa√m (Baek, Yoon, Lee and Suh, 2000, eqs. 1 and 2)."""
         x = depth / self.width
-        return (
-            self.force
-            / (self.thickness * self.width**0.5)
-            * (2 + x)
-            / (1 - x) ** 1.5
-            * np.polyval(_COMPACT, x)
-        )
+        nominal = self.force / (self.thickness * self.width**0.5)
+        return nominal * (2 + x) / (1 - x) ** 1.5 * np.polyval(_COMPACT, x)
 
     def reference_stress(self, depth: Floats) -> Floats:
         """From the plane-strain limit load."""
@@ -107,17 +98,13 @@ class CompactTension:
         """The length and the stress in C* = A length h1 stress^(n + 1) (Yoon's eq. 18)."""
         return self.width - depth, self.reference_stress(depth)
 
-    def range_warnings(self, first: float, last: float) -> list[str]:
+    def range_warnings(self, first: float, last: float) -> Iterator[str]:
         """What lies outside the K solution, for a crack that grows from `first` to `last`."""
-        if first >= 0.1999 * self.width:
-            return []
-        start = first / self.width
-        return [
-            Notice(
+        if first < 0.1999 * self.width:
+            yield Notice(
                 "k-depth-range",
-                f"The crack starts at a/W = {start:.3g}. The C(T) formula for K holds from 0.2.",
+                f"The crack starts at a/W = {first / self.width:.3g}. The C(T) formula for K holds from 0.2.",
             )
-        ]
 
 
 Body = Cylinder | CompactTension

@@ -8,7 +8,6 @@ flaw near the surface follows its IWA-3300. That and the magnification of an emb
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from tmf.arrays import Bools, Floats, Ints
 from tmf.fracture.newman_raju import shape_factor
@@ -52,36 +51,46 @@ class Flaws:
         return replace(moved, distance=np.where(self.on_surface, self.distance, 0.0))
 
 
-def flaw_shape(aspect: ArrayLike, stress_over_yield: ArrayLike) -> Floats:
-    """Q with Irwin's allowance for the plastic zone. `aspect` is a/c."""
-    return shape_factor(aspect) - 0.212 * np.minimum(stress_over_yield, 1.0) ** 2
+@dataclass(frozen=True)
+class Criterion:
+    """A `limit` on K, under the `stresses` (flaws,) on each flaw. `stress` is that of the part as a whole,
+    and `shape` replaces Q."""
 
+    limit: float
+    stresses: Floats
+    stress: float
+    yield_stress: float
+    shape: float | None
 
-def intensity(flaws: Flaws, stress: Floats, yield_stress: float, shape: float | None = None) -> Floats:
-    """K in MPa√m. A flaw deeper than it is long is lengthened to a circle. `shape` replaces Q."""
-    surface = flaws.on_surface
-    a = flaws.a + np.where(surface, flaws.distance, 0.0)
-    aspect = np.minimum(a / flaws.c, 1.0)
-    near = (a / np.maximum(flaws.distance, a)) ** 2
-    # Newman and Raju's (1983) embedded flaw, in a plate whose faces are both as near as the nearer one.
-    embedded = 1 + near * (0.05 / (0.11 + aspect**1.5) + near * 0.29 / (0.23 + aspect**1.5))
-    q = flaw_shape(aspect, stress / yield_stress) if shape is None else shape
-    return np.where(surface, SURFACE_MAGNIFICATION, embedded) * stress * np.sqrt(np.pi * a / q)
+    def k(self, flaws: Flaws) -> Floats:
+        """K in MPa√m. A flaw deeper than it is long is lengthened to a circle."""
+        surface = flaws.on_surface
+        a = flaws.a + np.where(surface, flaws.distance, 0.0)
+        aspect = np.minimum(a / flaws.c, 1.0)
+        near = (a / np.maximum(flaws.distance, a)) ** 2
+        # Newman and Raju's (1983) embedded flaw, in a plate whose faces are both as near as the nearer one.
+        embedded = 1 + near * (0.05 / (0.11 + aspect**1.5) + near * 0.29 / (0.23 + aspect**1.5))
+        plastic_zone = 0.212 * np.minimum(self.stresses / self.yield_stress, 1.0) ** 2  # Irwin's allowance
+        q = shape_factor(aspect) - plastic_zone if self.shape is None else self.shape
+        return np.where(surface, SURFACE_MAGNIFICATION, embedded) * self.stresses * np.sqrt(np.pi * a / q)
 
+    def margins(self, flaws: Flaws) -> Floats:
+        """By what factor each flaw's area could grow before K reaches the limit; infinite without stress.
 
-def limiting_scale(
-    flaws: Flaws, stress: Floats, limit: float, yield_stress: float, shape: float | None = None
-) -> Floats:
-    """By what factor each flaw's axes could be scaled before K reaches `limit`; infinite without stress.
+        Found by bisection, because an embedded flaw becomes a surface flaw on the way.
+        """
+        low, high = np.full_like(flaws.a, 1 / _WIDEST_SCALE), np.full_like(flaws.a, _WIDEST_SCALE)
+        for _ in range(50):
+            middle = np.sqrt(low * high)
+            safe = self.k(flaws.scaled(middle)) < self.limit
+            low, high = np.where(safe, middle, low), np.where(safe, high, middle)
+        return np.where(high == _WIDEST_SCALE, np.inf, low) ** 2
 
-    Found by bisection, because an embedded flaw becomes a surface flaw on the way.
-    """
-    low, high = np.full_like(flaws.a, 1 / _WIDEST_SCALE), np.full_like(flaws.a, _WIDEST_SCALE)
-    for _ in range(50):
-        middle = np.sqrt(low * high)
-        safe = intensity(flaws.scaled(middle), stress, yield_stress, shape) < limit
-        low, high = np.where(safe, middle, low), np.where(safe, high, middle)
-    return np.where(high == _WIDEST_SCALE, np.inf, low)
+    def depths(self, aspects: Floats) -> Floats:
+        """The depth at which a surface flaw of each a/c reaches the limit, under the part's stress."""
+        ones = np.ones_like(aspects)
+        k = replace(self, stresses=self.stress * ones).k(Flaws(ones, 1 / aspects, 0 * ones))
+        return np.divide(self.limit, k, out=np.inf * ones, where=k > 0) ** 2
 
 
 def join_neighbours(flaws: Flaws, apart: Floats) -> tuple[Flaws, list[Ints]]:

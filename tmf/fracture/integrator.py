@@ -60,11 +60,11 @@ class Path:
         return np.inf if self.end == "arrest" else float(self.clock[-1])
 
 
-def grow(drive: Drive, size: Floats, clock: float = 0.0, tolerance: float = 1e-4) -> Growth:
+def grow(drive: Drive, size: Floats, tolerance: float = 1e-4) -> Growth:
     """Grow the cracks `size` (dimensions, samples) to their ends. `tolerance` is relative, per step."""
     samples = np.arange(size.shape[1])
     batches = [
-        _march(drive, size[:, which], clock, which, tolerance, None)
+        _march(drive, size[:, which], 0.0, which, tolerance, None)
         for which in np.split(samples, samples[_BATCH::_BATCH])
     ]
     state = np.concatenate([state for state, _ in batches], axis=1)

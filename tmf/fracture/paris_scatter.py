@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+import scipy
 
 from tmf.arrays import Floats, Ints
 from tmf.fracture.laws import Paris
@@ -36,10 +37,8 @@ def sample_laws(law: Paris, scatter: ParisScatter, method: Method, samples: int,
 
     "linked": m varies and C follows it. "coefficient": only ln C varies. "exponent": only m varies.
     """
-    from scipy.special import ndtri
-
     random = np.random.default_rng(seed)
-    levels = ndtri((np.arange(samples) + 0.5) / samples)
+    levels = scipy.special.ndtri((np.arange(samples) + 0.5) / samples)
     upper, level, lower = (random.permutation(levels) for _ in range(3))
     if method == "coefficient":
         return replace(law, coefficient=law.coefficient * np.exp(scatter.coefficient_log_sd * level))
@@ -61,15 +60,11 @@ def some_of(laws: Paris, which: Ints) -> Paris:
 
 @dataclass(frozen=True)
 class ParisFit:
-    """The mean law, its scatter (None with under three specimens), and what they were fitted to.
-
-    `exponents` and `coefficients` have one entry a specimen; `k_range` and `rate` one a secant.
-    """
+    """The mean law, its scatter (None with under three specimens), and the `k_range` and `rate` of each
+    secant that they were fitted to."""
 
     law: Paris
     scatter: ParisScatter | None
-    exponents: Floats
-    coefficients: Floats
     k_range: Floats
     rate: Floats
 
@@ -97,4 +92,4 @@ def fit_paris(
         log_pivot = np.clip(log_pivot, -50, 50)
         scatter = ParisScatter(spread, float(np.exp(log_pivot)), float((log_c + m * log_pivot).std(ddof=1)))
     law = Paris(float(np.exp(log_c.mean())), float(m.mean()))
-    return ParisFit(law, scatter, m, np.exp(log_c), k_all, np.concatenate(rates))
+    return ParisFit(law, scatter, k_all, np.concatenate(rates))

@@ -1,6 +1,6 @@
 """A fatigue crack in a plate under repeated blocks of load: semi-elliptical, or through its middle."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -74,33 +74,26 @@ class PlateCrack:
         lost = size[-1] / self.half_width * (np.pi / 4 * size[0] / self.thickness if len(size) == 2 else 1)
         return (np.abs(self.tension) + 2 / 3 * np.abs(self.bending)).max() / np.maximum(1 - lost, 1e-3)
 
-    def range_warnings(self, size: Floats) -> list[str]:
+    def range_warnings(self, size: Floats) -> Iterator[str]:
         """What lies outside the K solution along the history `size` (dimensions, points)."""
-        found, span = [], size[-1, -1] / self.half_width
+        span = size[-1, -1] / self.half_width
         widest = newman_raju.MAX_RELATIVE_LENGTH if len(size) == 2 else 0.8
         if span > 1.001 * widest:
-            found.append(
-                Notice(
-                    "k-width-range",
-                    f"The crack spans {span:.0%} of the width. The formula for K holds to {widest:.0%}.",
-                )
+            yield Notice(
+                "k-width-range",
+                f"The crack spans {span:.0%} of the width. The formula for K holds to {widest:.0%}.",
             )
         if len(size) == 1:
-            return found
+            return
         aspect, deepest = size[0] / size[1], size[0, -1] / self.thickness
         if aspect.max() > 1.001 * newman_raju.MAX_ASPECT:
-            found.append(
-                Notice(
-                    "k-aspect-range",
-                    f"Depth over half length reaches {aspect.max():.3g}. Newman-Raju holds up to 2.",
-                )
+            yield Notice(
+                "k-aspect-range",
+                f"Depth over half length reaches {aspect.max():.3g}. Newman-Raju holds up to 2.",
             )
         if deepest > 1.001 * newman_raju.MAX_RELATIVE_DEPTH:
-            found.append(
-                Notice(
-                    "k-depth-range",
-                    f"The crack reaches {deepest:.0%} of the thickness. Newman-Raju was checked to 80%; "
-                    "beyond that K is extrapolated.",
-                )
+            yield Notice(
+                "k-depth-range",
+                f"The crack reaches {deepest:.0%} of the thickness. Newman-Raju was checked to 80%; "
+                "beyond that K is extrapolated.",
             )
-        return found

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from tmf.arrays import Floats
@@ -138,14 +139,8 @@ def _weighed(prior: Prior, history: InspectionHistory, sizing: Sizing, rows: Flo
         if read > 0:
             logs += np.where(true > 0, -(((true - read) / sd) ** 2) / 2, _IMPOSSIBLE)
         else:
-            logs[true > 0] += _log_normal_share((sizing.detectable - true[true > 0]) / sd)
+            logs[true > 0] += scipy.special.log_ndtr((sizing.detectable - true[true > 0]) / sd)
     return logs, initiation, growth, depths
-
-
-def _log_normal_share(deviations: Floats) -> Floats:
-    from scipy.special import log_ndtr
-
-    return np.asarray(log_ndtr(deviations))
 
 
 def _cell_edges(prior: Prior, history: InspectionHistory, sizing: Sizing, growth: Floats) -> Floats:

@@ -58,7 +58,7 @@ def report_page(
 
 
 def sheet_page(record: Mapping[str, Any]) -> str:
-    """The operator's page, from the record of a `tmf.search.run_sheet.Sheet`."""
+    """The operator's page, from the record of a `tmf.search.forecast.run_sheet.Sheet`."""
     charts = [plot(chart, 400, 240) for chart in record["charts"]]
     return _page("run-sheet.html", record, charts=charts, form=_table(record["form"]))
 

@@ -20,6 +20,13 @@ from tmf.study.study import Study
 
 T = TypeVar("T")
 Case = dict[str, Any]  # a run's result fields with its `overrides`; without a result, `Failure.fields`
+# Each headline result as a sentence's subject, and its unit as it follows a number.
+SUBJECTS = {
+    "hours": ("The time to the target depth", " h"),
+    "life_hours": ("The life", " h"),
+    "life_cycles": ("The life", " cycles"),
+    "margin": ("The least margin on area", ""),
+}
 
 
 @dataclass(frozen=True)
@@ -98,11 +105,12 @@ def in_turn(store: Store) -> Evaluate:
 def solve_cases(study: Study, changes: Sequence[Mapping[str, Any]], evaluate: Evaluate) -> list[Case]:
     """The full analysis of the study under each set of changed keys."""
     studies = (study.vary(change) for change in changes)
-    results = evaluate(result_of, studies, len(changes), analyses.stages(study.spec.kind))
-    return [
-        {"overrides": dict(change)} | (found.fields if isinstance(found, Failure) else found)
-        for change, found in zip(changes, results, strict=True)
-    ]
+    results = evaluate(result_of, studies, len(changes), analyses.of(study).stages)
+    return list(map(as_case, changes, results))
+
+
+def as_case(change: Mapping[str, Any], found: dict[str, Any] | Failure) -> Case:
+    return {"overrides": dict(change)} | (found.fields if isinstance(found, Failure) else found)
 
 
 def result_of(study: Study, store: Store) -> dict[str, Any]:
@@ -111,7 +119,7 @@ def result_of(study: Study, store: Store) -> dict[str, Any]:
 
 def outcome_of(study: Study, evaluate: Evaluate) -> Outcome:
     """One study's whole outcome, which must not fail."""
-    (outcome,) = evaluate(analyses.analyse, [study], 0, analyses.stages(study.spec.kind))
+    (outcome,) = evaluate(analyses.analyse, [study], 0, analyses.of(study).stages)
     if isinstance(outcome, Failure):
         raise (RunawayError if outcome.is_runaway else SolveError)(outcome.message)
     return outcome

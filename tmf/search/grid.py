@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -46,18 +46,13 @@ def plan(study: Study) -> list[dict[str, Any]]:
     return changes
 
 
-def studies(study: Study, changes: list[dict[str, Any]]) -> Iterator[Study]:
-    return map(study.vary, changes)
-
-
 def sweep(request: Request, changes: list[dict[str, Any]]) -> Findings:
     study, evaluate = request.study, request.evaluate
-    headline = analyses.headline(study.spec.kind)
+    headline = analyses.of(study).headline
     cases = shared.solve_cases(study, changes, evaluate)
     best = shared.best_of(cases, headline)
-    featured = (
-        best or shared.nearest_miss(cases) or next((case for case in cases if "error" not in case), None)
-    )
+    miss, solved = shared.nearest_miss(cases), [case for case in cases if "error" not in case]
+    featured = best or miss or next(iter(solved), None)
     shown = study.vary(featured["overrides"]) if featured else None
     detail = shared.outcome_of(shown, evaluate) if shown else Outcome({"warnings": []}, "")
 
@@ -66,12 +61,9 @@ def sweep(request: Request, changes: list[dict[str, Any]]) -> Findings:
     elif not featured:
         verdict = "Every case failed." if all(map(shared.has_failed, cases)) else "No case is feasible."
     else:
-        none = (
-            "No feasible case reaches the target"
-            if any(map(shared.is_feasible, cases))
-            else "No case is feasible"
-        )
-        which = "The nearest miss" if featured is shared.nearest_miss(cases) else "The first"
+        has_feasible = any(map(shared.is_feasible, cases))
+        none = "No feasible case reaches the target" if has_feasible else "No case is feasible"
+        which = "The nearest miss" if miss else "The first"
         verdict = f"{none}. {which} is {shared.described(featured['overrides'])}."
     if failed := sum(map(shared.has_failed, cases)):
         verdict += f" {failed} of {len(cases)} cases failed."
@@ -79,12 +71,8 @@ def sweep(request: Request, changes: list[dict[str, Any]]) -> Findings:
         verdict += f" In {runaways} of {len(cases)} cases the wall runs away, which is outside the limits."
     section = study.spec.sweep
     notes = read_cases(section.table, section.options)[1] if section and section.table else []
-    warnings = [
-        *notes,
-        *detail.values["warnings"],
-        *shared.gathered_warnings(cases, detail.values["warnings"]),
-    ]
-    solved = [case for case in cases if "error" not in case]
+    shown_warnings = detail.values["warnings"]
+    warnings = [*notes, *shown_warnings, *shared.gathered_warnings(cases, shown_warnings)]
     maps, charts = _overview(study, solved, featured, best, headline) if featured else ([], [])
     listing = shared.case_listing("Cases", cases, best, headline)
     outcome = replace(

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -21,7 +22,6 @@ from tmf.study.study import Study
 MAX_KEYS = 6
 _ANALYSES_PER_KEY = 12
 _EASING_C = 10.0
-_UNITS = {"hours": "h", "cycles": "cycles"}
 
 
 def plan(study: Study) -> Space:
@@ -34,8 +34,8 @@ def plan(study: Study) -> Space:
     if len(bounds) > MAX_KEYS:
         raise study.fault("optimize", f"has {len(bounds)} keys; the limit is {MAX_KEYS}. Fix some of them.")
     space = Space(bounds)
-    for corner in space.snapped(space.cloud[: 2 ** len(bounds)]):
-        study.vary(space.changes(corner))
+    for corner in space.corners():
+        study.vary(corner)
     return space
 
 
@@ -60,7 +60,8 @@ def optimize(request: Request, space: Space) -> Findings:
         sentences[0] = f"No setting within the bounds {why} {shared.described(featured['overrides'])}."
     elif 0 < before < math.inf:
         outside = "" if shared.is_feasible(own) else ", which is not feasible,"
-        ratio, then = shared.result(best, headline) / before, cell_text(before) + _unit(headline)
+        ratio = shared.result(best, headline) / before
+        then = cell_text(before) + shared.SUBJECTS[headline.result][1]
         sentences.append(
             f"The study's own setting{outside} gives {then}; the best is {ratio:.3g} times that."
         )
@@ -93,7 +94,7 @@ def optimize(request: Request, space: Space) -> Findings:
         values=as_json(values),
         answer=" ".join(sentences),
         listings=[_listing(study, cases, best, headline), *detail.listings],
-        maps=_maps(trials, point, safety_margin(shown)) if point and len(point) > 1 else [],
+        maps=[_map(trials, point, safety_margin(shown))] if point and len(point) > 1 else [],
     )
     return Findings(outcome, shown)
 
@@ -110,10 +111,6 @@ def _listing(study: Study, cases: list[Case], best: Case | None, headline: Headl
 
     listing = shared.case_listing("Full analyses, the best first", sorted(cases, key=rank), best, headline)
     return replace(listing, note=margin_note(study, cases))
-
-
-def _unit(headline: Headline) -> str:
-    return next((f" {unit}" for end, unit in _UNITS.items() if headline.result.endswith(end)), "")
 
 
 def _binding_limit(trials: Trials) -> tuple[str | None, float]:
@@ -139,40 +136,27 @@ def _analyses_used(study: Study, cases: list[Case], own: Case) -> int:
     return len(cases) + 1 + measured - any(anchor["by_construction"] for anchor in anchors)
 
 
-def _search_warnings(trials: Trials, point: Point | None, converged: bool) -> list[str]:
-    unsettled = Decisive(
-        "unsettled-search", "The search used all its analyses before it settled. Narrow the bounds."
-    )
-    warnings: list[str] = [] if converged else [unsettled]
+def _search_warnings(trials: Trials, point: Point | None, converged: bool) -> Iterator[str]:
+    if not converged:
+        yield Decisive(
+            "unsettled-search", "The search used all its analyses before it settled. Narrow the bounds."
+        )
     for (key, bounds), value in zip(trials.space.bounds.items(), point or (), strict=False):
         if value in (bounds.min, bounds.max):
             name, unit = name_and_unit(key)
             at = f"{value:g} {unit}".rstrip()
-            warnings.append(
-                Decisive("at-bound", f"The best {name} is at its bound, {at}. A wider bound may do better.")
-            )
-    if trials.failed:
-        where, message = next(iter(trials.failed.items()))
-        where_text = shared.described(trials.space.changes(where))
-        warnings.append(
-            Notice(
-                "trials-failed",
-                f"{len(trials.failed)} trial points failed and were passed over. At {where_text}: {message}",
-            )
-        )
-    if trials.runaways:
-        where, message = next(iter(trials.runaways.items()))
-        warnings.append(
-            Notice(
-                "trials-run-away",
-                f"{len(trials.runaways)} trial points are outside the limits, since the wall runs away. At "
-                f"{shared.described(trials.space.changes(where))}: {message}",
-            )
-        )
-    return warnings
+            yield Decisive("at-bound", f"The best {name} is at its bound, {at}. A wider bound may do better.")
+    for kind, points, what in (
+        ("trials-failed", trials.failed, "failed and were passed over"),
+        ("trials-run-away", trials.runaways, "are outside the limits, since the wall runs away"),
+    ):
+        if points:
+            first, message = next(iter(points.items()))
+            where = shared.described(trials.space.changes(first))
+            yield Notice(kind, f"{len(points)} trial points {what}. At {where}: {message}")
 
 
-def _maps(trials: Trials, best: Point, safety: float) -> list[Map]:
+def _map(trials: Trials, best: Point, safety: float) -> Map:
     """The splines over two keys, through the best point, and only near the limits, where they were taught.
 
     Any further keys are held at their best values. An analysis at other values of those is not marked, since
@@ -198,7 +182,8 @@ def _maps(trials: Trials, best: Point, safety: float) -> list[Map]:
     label = shared.heading_of(trials.headline)
     solved, others = within(pair), [i for i in range(len(keys)) if i not in pair]
     limits = slack if trials.slacks[best] else None
-    names = limit_names(trials.cases[best], safety)
+    named = limit_names(trials.cases[best], safety)
+    names, marked = [named.get(key, key) for key in trials.slacks[best]], [best[i] for i in pair]
     title = f"{label}, interpolated between the full analyses"
     if others:
         held = shared.described({keys[i]: best[i] for i in others})
@@ -206,18 +191,4 @@ def _maps(trials: Trials, best: Point, safety: float) -> list[Map]:
             f"{label} at {held}, interpolated between all the full analyses. Only those in this slice are "
             f"marked: {len(solved)} of {len(trials.cases)}."
         )
-    return [
-        Map(
-            title,
-            keys[pair[0]],
-            keys[pair[1]],
-            label,
-            x,
-            y,
-            estimate,
-            limits,
-            solved,
-            [best[i] for i in pair],
-            [names.get(key, key) for key in trials.slacks[best]],
-        )
-    ]
+    return Map(title, keys[pair[0]], keys[pair[1]], label, x, y, estimate, limits, solved, marked, names)

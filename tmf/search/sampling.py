@@ -17,20 +17,13 @@ from tmf.arrays import Floats
 from tmf.errors import InputError, SolveError
 from tmf.search import cases as shared
 from tmf.search import forecast
-from tmf.search.cases import Case, Failure, Findings, Request
+from tmf.search.cases import Case, Findings, Request
 from tmf.search.distributions import hypercube, sampled, straightened
 from tmf.search.forecast import instructions, scattered, words
 from tmf.search.population import NoSurrogate, Population, drawn_population, percentiles, solved_population
 from tmf.store import Store
 from tmf.study.kinds.specimen.cycle import SPLIT
 from tmf.study.study import Study
-
-_SUBJECTS = {
-    "hours": ("The time to the target depth", " h"),
-    "life_hours": ("The life", " h"),
-    "life_cycles": ("The life", " cycles"),
-    "margin": ("The least margin on area", ""),
-}
 
 
 @dataclass(frozen=True)
@@ -73,18 +66,13 @@ def studies(study: Study, draws: list[dict[str, float]]) -> Iterator[Study]:
 
 def scatter(request: Request, draws: list[dict[str, float]]) -> Findings:
     study, evaluate = request.study, request.evaluate
-    headline = analyses.headline(study.spec.kind)
+    headline = analyses.of(study).headline
     nominal = shared.outcome_of(study, evaluate)
     # Before the samples, so that inspections which cannot be forecast are refused at once.
     planned = forecast.plan(study) if study.spec.kind == "specimen" else None
     outlook = forecast.outlook_of(planned, request.store) if planned else None
-    found = evaluate(
-        _sample, (sampled(study, draw) for draw in draws), len(draws), analyses.stages(study.spec.kind)
-    )
-    cases = [
-        {"overrides": draw} | (each.fields if isinstance(each, Failure) else each)
-        for draw, each in zip(draws, found, strict=True)
-    ]
+    found = evaluate(_sample, (sampled(study, draw) for draw in draws), len(draws), analyses.of(study).stages)
+    cases = list(map(shared.as_case, draws, found))
     solved = [case for case in cases if "error" not in case]
     if not solved:
         raise SolveError(f"No sample could be solved. {cases[0]['error']}")
@@ -93,7 +81,7 @@ def scatter(request: Request, draws: list[dict[str, float]]) -> Findings:
     results, breaking, label = spread_of.results, spread_of.breaking, shared.heading_of(headline)
     spread, importance = percentiles(results), _importance(list(draws[0]), spread_of.values, results)
     leader = next((key for key, correlation in importance.items() if correlation), None)
-    subject, unit = _SUBJECTS[headline.result]
+    subject, unit = shared.SUBJECTS[headline.result]
     points = [cell_text(value) + unit * math.isfinite(value) for value in spread]
     answer = (
         f"{subject} is {points[1]} at the median. Of {len(results):,} samples, four in five lie between "
@@ -185,7 +173,7 @@ def _spread(study: Study, nominal: Mapping[str, Any], cases: Sequence[Case]) -> 
     assert section
     own = _Spread(
         np.array([list(case["overrides"].values()) for case in solved]),
-        np.array([shared.result(case, analyses.headline(study.spec.kind)) for case in solved]),
+        np.array([shared.result(case, analyses.of(study).headline) for case in solved]),
         float(np.mean([_breaks_a_limit(case) for case in cases if not shared.has_failed(case)])),
     )
     if "initiation_cycles" not in nominal:
@@ -252,7 +240,7 @@ def _breaks_a_limit(case: Case) -> bool:
 def _sample(study: Study, store: Store) -> dict[str, Any]:
     """Only what the summary needs of a result, since there may be very many."""
     kept = (
-        analyses.headline(study.spec.kind).result,
+        analyses.of(study).headline.result,
         "feasible",
         "accepted",
         "valid",

@@ -7,7 +7,7 @@ from tmf.search.cases import Findings, Request
 
 def run(request: Request, _plan: None) -> Findings:
     study, store = request.study, request.store
-    stages = unsolved(analyses.stages(study.spec.kind), study, store)
+    stages = unsolved(analyses.of(study).stages, study, store)
     progress.expect(len(stages) + 1)
     for stage in stages:
         stage(study, store)

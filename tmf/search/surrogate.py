@@ -54,6 +54,9 @@ class Space:
         moves = np.array(list(itertools.product(range(-reach, reach + 1), repeat=len(step))))
         return self.unit(self.snapped(unit + moves * step / (high - low)))
 
+    def corners(self) -> list[dict[str, float]]:
+        return [self.changes(corner) for corner in self.snapped(self.cloud[: 2 ** len(self.bounds)])]
+
     def changes(self, point: Point) -> dict[str, float | int]:
         return {
             key: int(value) if value.is_integer() else value
@@ -85,8 +88,5 @@ def promising(space: Space, cost: Model, slack: Model, box: Floats, barred: set[
     )
     near = np.vstack([space.around(start), space.around(polished.x if polished.success else start)])
     near = near[((near >= box[0] - 1e-9) & (near <= box[1] + 1e-9)).all(axis=1)]
-    return (
-        next((point for point in space.snapped(ranked(near)) if point not in barred), None)
-        if len(near)
-        else None
-    )
+    settings = space.snapped(ranked(near)) if len(near) else []
+    return next((point for point in settings if point not in barred), None)

@@ -29,7 +29,7 @@ class Trials:
 
     def __init__(self, study: Study, space: Space, evaluate: Evaluate) -> None:
         self.study, self.space, self.evaluate = study, space, evaluate
-        self.headline = analyses.headline(study.spec.kind)
+        self.headline = analyses.of(study).headline
         self.slacks: dict[Point, dict[str, float]] = {}
         self.cases: dict[Point, Case] = {}
         self.failed: dict[Point, str] = {}

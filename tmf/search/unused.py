@@ -49,7 +49,7 @@ def warnings(by_plans: Reads, searches: Mapping[str, Changes], commands: Collect
 
 def all_alike(study: Study, cases: Sequence[Case]) -> list[str]:
     """Keys that are read can still leave every case of a search with the same result and the same verdict."""
-    headline, solved = analyses.headline(study.spec.kind), [case for case in cases if "error" not in case]
+    headline, solved = analyses.of(study).headline, [case for case in cases if "error" not in case]
     found = {(f"{result(case, headline):.9g}", is_feasible(case), case.get("margin_C")) for case in solved}
     if len(found) != 1 or len(solved) < max(len(cases), 2):
         return []
@@ -73,7 +73,7 @@ def _never_read(study: Study, keys: Sequence[str], changes: Changes) -> dict[str
         seen.add(choices)
         try:
             with watching(case := study.vary(change)) as reads:
-                analyses.rehearse(case)
+                analyses.of(case).rehearse(case)
         except (InputError, SolveError):  # the case will say so itself
             continue
         for key in filter(reads.has, list(left)):

@@ -44,12 +44,14 @@ def value_at(data: Any, key: str) -> Any:
     return data
 
 
-def flattened(data: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested tables as one table of dotted keys."""
+def flattened(data: Mapping[str, Any], prefix: str = "", into_lists: bool = False) -> dict[str, Any]:
+    """Nested tables as one table of dotted keys. `into_lists` also opens lists of tables, counted from 1."""
     flat = {}
     for key, value in data.items():
+        if into_lists and isinstance(value, list) and value and all(isinstance(x, Mapping) for x in value):
+            value = {str(number): entry for number, entry in enumerate(value, start=1)}
         if isinstance(value, Mapping):
-            flat.update(flattened(value, f"{prefix}{key}."))
+            flat.update(flattened(value, f"{prefix}{key}.", into_lists))
         else:
             flat[prefix + key] = value
     return flat

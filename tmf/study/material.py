@@ -1,5 +1,6 @@
 """The [material] section and material files, which have the same keys."""
 
+import math
 from importlib import resources
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -85,13 +86,9 @@ class Material(Section):
     """Charpy V-notch energy, to estimate the toughness. Replaces the base's `toughness_MPa_sqrt_m`."""
 
     @model_validator(mode="after")
-    def _one_hardening_law(self) -> Self:
+    def _one_of_each_alternative(self) -> Self:
         if self.chaboche and self.plastic_modulus_MPa is not None:
             raise BadKey("chaboche", "cannot stand beside plastic_modulus_MPa. Keep one of them.")
-        return self
-
-    @model_validator(mode="after")
-    def _one_toughness(self) -> Self:
         if self.charpy_J is not None and self.toughness_MPa_sqrt_m is not None:
             raise BadKey("charpy_J", "cannot stand beside toughness_MPa_sqrt_m. Keep the measured toughness.")
         return self
@@ -103,6 +100,11 @@ class Material(Section):
             if value_at(given, key) is None:
                 where = "[material] or its base file" if self.base else '[material], or set base = "304"'
                 raise BadKey(f"material.{key}", f"is missing, and this study needs it. Add it to {where}.")
+
+    def at(self, key: str, temperature: float) -> float:
+        """A tabulated property as entered, or infinity if the material lacks it."""
+        value = getattr(self, key)
+        return math.inf if value is None else float(curve(value)(temperature))
 
     def thermal(self) -> ThermalProperties:
         assert self.density_kg_m3 is not None

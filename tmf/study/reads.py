@@ -1,11 +1,11 @@
 """Which of a study's keys an analysis reads. It is found by watching the analysis, so no list is kept."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from tmf.study.keys import parts_of
+from tmf.study.keys import flattened, parts_of
 from tmf.study.section import READS, Section
 from tmf.study.study import Study
 
@@ -64,17 +64,8 @@ def watching(study: Study) -> Iterator[Reads]:
 
 def given_keys(study: Study) -> list[str]:
     """The dotted keys that the user wrote or set. What comes from a material's base is not among them."""
-    return list(dict.fromkeys([*_leaves(study.data), *_leaves(study.overrides)]))
-
-
-def _leaves(data: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
-    for key, value in data.items():
-        if isinstance(value, list) and value and all(isinstance(entry, Mapping) for entry in value):
-            value = {str(number): entry for number, entry in enumerate(value, start=1)}
-        if isinstance(value, Mapping):
-            yield from _leaves(value, f"{prefix}{key}.")
-        elif value is not None:
-            yield prefix + key
+    written, changed = (flattened(each, into_lists=True).items() for each in (study.data, study.overrides))
+    return list(dict.fromkeys(key for key, value in (*written, *changed) if value is not None))
 
 
 def _within(table: Any, part: str) -> Any:

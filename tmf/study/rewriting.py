@@ -1,28 +1,20 @@
 """Writing a study again with some keys changed, and its comments and layout kept."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from tmf.readers.text import beside
-from tmf.study.keys import set_value, value_at
+from tmf.study.keys import flattened, set_value, value_at
 from tmf.study.material import library_names
 from tmf.study.study import Study
 
 
 def file_references(study: Study) -> dict[str, Path]:
     """The other files that a study names, by dotted key."""
-
-    def paths(value: Any, key: str) -> Iterator[tuple[str, Path]]:
-        if isinstance(value, Path):
-            yield key[1:], value
-        elif isinstance(value, dict | list):
-            for name, entry in value.items() if isinstance(value, dict) else enumerate(value, start=1):
-                yield from paths(entry, f"{key}.{name}")
-
     content = study.spec.model_dump()
-    references = dict(paths(content, ""))
+    references = {key: at for key, at in flattened(content, into_lists=True).items() if isinstance(at, Path)}
     if (base := value_at(content, "material.base")) and base not in library_names():
         references["material.base"] = beside(study.path.parent, base)
     specimens = range(1, len(value_at(content, "anchor.specimens") or []) + 1)

@@ -1,6 +1,5 @@
 """The keys that say how a table or a log is to be read."""
 
-from collections.abc import Iterator
 from dataclasses import fields
 from typing import Annotated, Any, Literal
 
@@ -9,6 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from tmf.readers.logs.log import LogOptions
 from tmf.readers.tables.spellings import known_unit
 from tmf.readers.tables.table import TableOptions
+from tmf.study.keys import flattened
 from tmf.study.section import Section, StudyFile
 
 
@@ -36,17 +36,12 @@ class TableSource(Section):
         own = {key: value for key, value in data.items() if key.partition(".")[0] == "columns"}
         if not own or not isinstance(own.get("columns", {}), dict):
             return data
-        columns = {key.removeprefix("columns."): heading for key, heading in _leaves(own)}
+        columns = {key.removeprefix("columns."): heading for key, heading in flattened(own).items()}
         return {key: value for key, value in data.items() if key not in own} | {"columns": columns}
 
     @property
     def options(self) -> TableOptions:
         return TableOptions(**self.read(*(each.name for each in fields(TableOptions))))
-
-
-def _leaves(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in table.items():
-        yield from _leaves(value, f"{prefix}{key}.") if isinstance(value, dict) else [(prefix + key, value)]
 
 
 def _letter(unit: object) -> object:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from tmf.study.material import on_base
 from tmf.study.section import BadKey, faults
 
 FORMAT = 1
+_A_DICT = "the study's dict"
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +32,12 @@ class Study:
     text: str
     data: Mapping[str, Any]
     overrides: Mapping[str, Any]
-    draws: Mapping[str, Any]
-    spec: StudySpec
+    draws: Mapping[str, Any] = field(default_factory=dict)
     is_file: bool = True
+    spec: StudySpec = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "spec", _checked(self))
 
     def vary(self, values: Mapping[str, Any]) -> "Study":
         """The study with more keys changed."""
@@ -45,7 +49,7 @@ class Study:
 
     def with_only(self, overrides: Mapping[str, Any], draws: Mapping[str, Any] | None = None) -> "Study":
         """The file with just these keys changed."""
-        return _checked(self.path, self.text, self.data, overrides, draws or {}, self.is_file)
+        return replace(self, overrides=_plain(overrides), draws=_plain(draws or {}))
 
     def inputs(self) -> dict[str, Any]:
         """Every key with its value as JSON, defaults and the material's properties included."""
@@ -64,15 +68,15 @@ class Study:
         return float(value)
 
     def fault(self, key: str, problem: str) -> InputError:
-        """An error about one key, for a fault that shows only once other files are read."""
-        return InputError(f"{_called(self.path, self.is_file)}: {key}: {problem}")
+        """An error about one key, which names the study."""
+        return InputError(f"{self.path if self.is_file else _A_DICT}: {key}: {problem}")
 
 
 def load_study(source: Path | str | Mapping[str, Any], overrides: Mapping[str, Any] | None = None) -> Study:
     """Read and check a study file, or a dict of the same keys whose files lie in the working folder."""
     if not isinstance(source, Mapping):
         text, data = read_toml(Path(source))
-        return _checked(Path(source).absolute(), text, data, overrides or {}, {}, is_file=True)
+        return Study(Path(source).absolute(), text, data, _plain(overrides or {}))
     import tomlkit
 
     path, data = Path.cwd() / "study.toml", _given(_plain(source))
@@ -80,12 +84,8 @@ def load_study(source: Path | str | Mapping[str, Any], overrides: Mapping[str, A
         text = tomlkit.dumps(data)
     except (TypeError, ValueError) as error:
         problem = f"holds what a study file could not ({error}). Use text, numbers, lists and dicts."
-        raise InputError(f"{_called(path, is_file=False)}: {problem}") from None
-    return _checked(path, text, data, overrides or {}, {}, is_file=False)
-
-
-def _called(path: Path, is_file: bool) -> str:
-    return str(path) if is_file else "the study's dict"
+        raise InputError(f"{_A_DICT}: {problem}") from None
+    return Study(path, text, data, _plain(overrides or {}), is_file=False)
 
 
 def _given(value: Any) -> Any:
@@ -95,32 +95,20 @@ def _given(value: Any) -> Any:
     return [_given(entry) for entry in value] if isinstance(value, list) else value
 
 
-def _checked(
-    path: Path,
-    text: str,
-    data: Mapping[str, Any],
-    overrides: Mapping[str, Any],
-    draws: Mapping[str, Any],
-    is_file: bool,
-) -> Study:
-    name = _called(path, is_file)
-    overrides, draws = _plain(overrides), _plain(draws)
-    changes = overrides | draws
+def _checked(study: Study) -> StudySpec:
+    data, changes, folder = study.data, {**study.overrides, **study.draws}, study.path.parent
     try:
         # An entry of a list that the material inherits can be set only once the base is laid in.
         entries = {key: value for key, value in changes.items() if re.match(r"material\..*\.\d", key)}
         content = with_values(data, {key: value for key, value in changes.items() if key not in entries})
         if entries:
-            content = with_values(
-                content | {"material": on_base(content.get("material"), path.parent)}, entries
-            )
-        spec = KINDS[_kind(content)].model_validate(content, context={"folder": path.parent})
+            content = with_values(content | {"material": on_base(content.get("material"), folder)}, entries)
+        return KINDS[_kind(content)].model_validate(content, context={"folder": folder})
     except BadKey as fault:
-        raise InputError(f"{name}: {fault.key}: {fault}") from None
+        raise study.fault(fault.key, str(fault)) from None
     except ValidationError as error:
-        lines = [f"{name}: {key}{_origin(key, data, changes)}: {problem}" for key, problem in faults(error)]
-        raise InputError("\n".join(lines)) from None
-    return Study(path, text, data, overrides, draws, spec, is_file)
+        found = [study.fault(key + _origin(key, data, changes), problem) for key, problem in faults(error)]
+        raise InputError("\n".join(map(str, found))) from None
 
 
 def _kind(content: dict[str, Any]) -> str:
@@ -145,16 +133,12 @@ def _origin(key: str, data: Mapping[str, Any], changes: Mapping[str, Any]) -> st
     return f" (material file {base})" if base and inherited else ""
 
 
-def _plain(values: Mapping[str, Any]) -> dict[str, Any]:
-    """NumPy numbers, tuples and paths as TOML would give them."""
-
-    def plain(value: Any) -> Any:
-        if isinstance(value, np.generic | np.ndarray):
-            return value.tolist()
-        if isinstance(value, Mapping):
-            return _plain(value)
-        if isinstance(value, list | tuple | range):
-            return [plain(entry) for entry in value]
-        return str(value) if isinstance(value, Path) else value
-
-    return {key: plain(value) for key, value in values.items()}
+def _plain(value: Any) -> Any:
+    """With NumPy numbers, tuples and paths as TOML would give them."""
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(entry) for entry in value]
+    return str(value) if isinstance(value, Path) else value

@@ -3,7 +3,7 @@
 import math
 
 from tmf.notices import Notice
-from tmf.study.material import Material, curve
+from tmf.study.material import Material
 from tmf.study.section import BadKey
 from tmf.units import INTENSITY, KSI
 
@@ -17,12 +17,10 @@ def toughness(material: Material, temperature: float) -> tuple[float, list[str]]
     From Charpy energy it is (K / σy)² = 5 (CVN / σy − 0.05) in ksi, in and ft lb (O.-S. Lee, eq. 1).
     A study's validator calls this, so that an energy too low for the formula is refused there.
     """
-    if material.toughness_MPa_sqrt_m is not None:
-        return float(curve(material.toughness_MPa_sqrt_m)(temperature)), []
     if material.charpy_J is None:
-        return math.inf, []
+        return material.at("toughness_MPa_sqrt_m", temperature), []
     material.require("yield_MPa")
-    energy, strength = float(curve(material.charpy_J)(temperature)), curve(material.yield_MPa)(temperature)
+    energy, strength = material.at("charpy_J", temperature), material.at("yield_MPa", temperature)
     least = 0.05 * strength / KSI * _FOOT_POUND
     if energy <= least:
         raise BadKey(
@@ -42,7 +40,7 @@ def toughness(material: Material, temperature: float) -> tuple[float, list[str]]
 
 def toughness_assumptions(material: Material) -> list[str]:
     """What a result that used `toughness` must say of it."""
-    if material.toughness_MPa_sqrt_m is not None or material.charpy_J is None:
+    if material.charpy_J is None:
         return []
     return [
         "The toughness is estimated from Charpy energy by a correlation for the upper shelf. In the "

@@ -4,7 +4,7 @@ import math
 
 from tmf.fracture.integrator import Path
 from tmf.notices import Decisive, Notice
-from tmf.study.material import Material, curve
+from tmf.study.material import Material
 from tmf.units import MM
 
 _LIMITS = {
@@ -42,12 +42,6 @@ def ending(path: Path, life: str) -> tuple[str, list[str]]:
     else:
         return f"The crack grows from {first:.3g} to {last:.3g} mm, {_LIMITS[path.end]}, in {life}.", []
     return answer, [Decisive("no-ordinary-life", answer)]
-
-
-def property_at(material: Material, key: str, temperature: float) -> float:
-    """A tabulated property as entered, or infinity if the material lacks it."""
-    value = getattr(material, key)
-    return math.inf if value is None else float(curve(value)(temperature))
 
 
 def table_warnings(material: Material, temperature: float, *keys: str) -> list[str]:

@@ -25,13 +25,9 @@ HEADLINE = Headline(
 _SIZES = 12
 
 
-def check(study: Study) -> None:
-    _model(study)
-
-
 def analyse(study: Study, store: Store | None = None) -> Outcome:
     spec = cast(CreepCrackSpec, study.spec)
-    load, warnings = _model(study)
+    load, warnings = steady_load(study)
     crack = load.crack
     path = trace(load.drive, np.array([spec.crack.initial_depth_mm * MM]), tolerance=TOLERANCE)
     depth, hours = path.size[0], load.elapsed(path.clock) / HOUR
@@ -54,7 +50,7 @@ def analyse(study: Study, store: Store | None = None) -> Outcome:
             {"initial_depth_mm": millimetres(size), "life_hours": left}
             for size, left in zip(sizes, lives, strict=True)
         ],
-        "warnings": unusual + warnings + path_warnings(spec, crack, path, life),
+        "warnings": [*unusual, *warnings, *path_warnings(spec, crack, path, life)],
     }
     notes = [
         f"The life is counted from {spec.creep.start_hours:g} h after loading.",
@@ -78,7 +74,7 @@ def analyse(study: Study, store: Store | None = None) -> Outcome:
     return Outcome(values, answer, notes, [remaining], charts, sketch=sketch)
 
 
-def _model(study: Study) -> tuple[SteadyLoad, list[str]]:
+def steady_load(study: Study) -> tuple[SteadyLoad, list[str]]:
     spec = cast(CreepCrackSpec, study.spec)
     crack, warnings = build(spec)
     load = SteadyLoad(crack, spec.creep.start_hours * HOUR)

@@ -1,5 +1,6 @@
 """Life of a crack under load cycles with a hold, after Baek, Yoon, Lee and Suh (2000)."""
 
+from collections.abc import Iterator
 from typing import cast
 
 import numpy as np
@@ -9,7 +10,7 @@ from tmf.analyses.service.crack_words import ending, millimetres, rounded
 from tmf.analyses.service.hot_crack import TOLERANCE, assumptions, build, path_warnings
 from tmf.analyses.service.sketches import hot_crack_sketch
 from tmf.fracture.creep import HeldCycle
-from tmf.fracture.integrator import grow, trace
+from tmf.fracture.integrator import Path, grow, trace
 from tmf.notices import Decisive, Notice
 from tmf.store import Store
 from tmf.study.kinds.creep_fatigue import CreepFatigueSpec, HoldCycle
@@ -54,24 +55,7 @@ def analyse(study: Study, store: Store | None = None) -> Outcome:
     if len(depth) > 1:
         share = float(np.trapezoid(by_creep / (by_creep + by_fatigue), depth) / np.ptp(depth))
         answer += f" Creep in the holds makes {share:.0%} of the growth, and fatigue the rest."
-    if life_hours == 0 < path.life:
-        warnings.append(
-            Notice("no-cycle-time", "The cycle takes no time, so the life in hours is 0. Give cycle.ramps_s.")
-        )
-    if 0 < path.life < 10:
-        warnings.append(
-            Decisive(
-                "few-cycles",
-                "The life is under ten cycles, too few for a mean rate. Run a creep-crack study too.",
-            )
-        )
-    if np.isinf(lives[0]) and path.end != "arrest":
-        warnings.append(
-            Notice(
-                "below-threshold",
-                "Without a hold the crack is below the fatigue threshold, and would not grow.",
-            )
-        )
+    warnings += _warnings(path, life_hours, lives[0])
     rows = list(zip(holds, lives, hours, strict=True))
     values = {
         "life_cycles": path.life,
@@ -83,7 +67,7 @@ def analyse(study: Study, store: Store | None = None) -> Outcome:
         "life_by_hold": [
             dict(zip(("hold_s", "life_cycles", "life_hours"), row, strict=True)) for row in rows
         ],
-        "warnings": unusual + warnings + path_warnings(spec, crack, path, life_hours),
+        "warnings": [*unusual, *warnings, *path_warnings(spec, crack, path, life_hours)],
     }
     notes = [
         "Fatigue and creep growth add, and each unloading fully restores the small-scale creep transient.",
@@ -111,6 +95,22 @@ def analyse(study: Study, store: Store | None = None) -> Outcome:
         Chart(by_hold.title, "Hold (s)", "Life (cycles)", against_hold, log_x=True, log_y=True),
     ]
     return Outcome(values, answer, notes, [by_hold], charts + _cycle_chart(spec.cycle), sketch=sketch)
+
+
+def _warnings(path: Path, hours: float, life_without_hold: float) -> Iterator[str]:
+    if hours == 0 < path.life:
+        yield Notice(
+            "no-cycle-time", "The cycle takes no time, so the life in hours is 0. Give cycle.ramps_s."
+        )
+    if 0 < path.life < 10:
+        yield Decisive(
+            "few-cycles",
+            "The life is under ten cycles, too few for a mean rate. Run a creep-crack study too.",
+        )
+    if np.isinf(life_without_hold) and path.end != "arrest":
+        yield Notice(
+            "below-threshold", "Without a hold the crack is below the fatigue threshold, and would not grow."
+        )
 
 
 def _cycle_chart(cycle: HoldCycle) -> list[Chart]:

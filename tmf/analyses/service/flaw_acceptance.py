@@ -1,15 +1,15 @@
 """Ultrasonic indications judged against the fatigue threshold and brittle fracture, after O.-S. Lee."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
 from typing import Any, cast
 
 import numpy as np
 
 from tmf.analyses.outcome import Chart, Headline, Listing, Outcome, Series
-from tmf.analyses.service.crack_words import property_at, rounded, table_warnings
+from tmf.analyses.service.crack_words import rounded, table_warnings
 from tmf.analyses.service.sketches import flaws_sketch
 from tmf.arrays import Floats
-from tmf.fracture.flaws import Flaws, intensity, join_neighbours, limiting_scale
+from tmf.fracture.flaws import Criterion, Flaws, join_neighbours
 from tmf.notices import Decisive, Notice
 from tmf.readers.tables.indications import Indications, read_indications
 from tmf.store import Store
@@ -31,47 +31,20 @@ HEADLINE = Headline(
 _SHALLOW = 0.2  # of the thickness; deeper, the far face raises K by several percent
 
 
-@dataclass(frozen=True)
-class _Criterion:
-    """A limit on K, with the stress on each flaw and the study's own."""
-
-    limit: float
-    stresses: Floats
-    stress: float
-    yield_stress: float
-    shape: float | None
-
-    def k(self, flaws: Flaws) -> Floats:
-        return intensity(flaws, self.stresses, self.yield_stress, self.shape)
-
-    def margins(self, flaws: Flaws) -> Floats:
-        return limiting_scale(flaws, self.stresses, self.limit, self.yield_stress, self.shape) ** 2
-
-    def depths(self, aspects: Floats) -> Floats:
-        """The depth at which a surface flaw of each a/c reaches the limit, under the study's stress."""
-        ones = np.ones_like(aspects)
-        k = intensity(Flaws(ones, 1 / aspects, 0 * ones), self.stress * ones, self.yield_stress, self.shape)
-        return np.divide(self.limit, k, out=np.inf * ones, where=k > 0) ** 2
-
-
-def check(study: Study) -> None:
-    _indications(study)
-
-
 def analyse(study: Study, store: Store | None = None) -> Outcome:
     spec = cast(FlawAcceptanceSpec, study.spec)
     rules, load, temperature = spec.acceptance, spec.load, spec.part.temperature_C
-    found, apart = _indications(study)
+    found, apart = placed_indications(study)
     flaws, groups = join_neighbours(found.flaws, apart)
     if spec.flaws.treat_as_surface:
         flaws = flaws.moved_to_surface()
     names = [" + ".join(found.names[member] for member in group) for group in groups]
     k_ic, warnings = toughness(spec.material, temperature)
-    strength = property_at(spec.material, "yield_MPa", temperature)
+    strength = spec.material.at("yield_MPa", temperature)
 
-    def criterion(limit: float, own: Floats, stress: float, shape: float | None) -> _Criterion:
+    def criterion(limit: float, own: Floats, stress: float, shape: float | None) -> Criterion:
         stresses = np.nan_to_num(own, nan=stress)
-        return _Criterion(
+        return Criterion(
             limit, np.array([stresses[group].max() for group in groups]), stress, strength, shape
         )
 
@@ -93,16 +66,14 @@ def analyse(study: Study, store: Store | None = None) -> Outcome:
         "toughness_MPa_sqrt_m": fracture.limit,
         "flaws": judged,
     }
-    warnings += (
-        found.notes + table_warnings(spec.material, temperature) + _warnings(spec, found, flaws, values)
-    )
+    warnings += found.notes + table_warnings(spec.material, temperature)
+    values["warnings"] = [*warnings, *_warnings(spec, found, flaws, values)]
     listing, chart = _listing(judged), _chart(flaws, fatigue, fracture)
-    values["warnings"] = warnings
     sketch = flaws_sketch(spec, flaws, judged)
     return Outcome(values, _answer(values), _assumptions(spec), [listing], [chart], sketch=sketch)
 
 
-def _indications(study: Study) -> tuple[Indications, Floats]:
+def placed_indications(study: Study) -> tuple[Indications, Floats]:
     """The table, and the distance between each two flaws along the surface: infinite if it is unknown."""
     spec = cast(FlawAcceptanceSpec, study.spec)
     found, part = read_indications(spec.flaws.table, spec.flaws.options, spec.flaws.aspect_ratio), spec.part
@@ -123,7 +94,7 @@ def _indications(study: Study) -> tuple[Indications, Floats]:
 
 
 def _judged(
-    names: list[str], flaws: Flaws, fatigue: _Criterion, fracture: _Criterion, required: float
+    names: list[str], flaws: Flaws, fatigue: Criterion, fracture: Criterion, required: float
 ) -> list[dict[str, Any]]:
     threshold_margin, fracture_margin = fatigue.margins(flaws), fracture.margins(flaws)
     faults = {
@@ -167,53 +138,39 @@ def _from(depth: float, does: str) -> str:
 
 def _warnings(
     spec: FlawAcceptanceSpec, found: Indications, flaws: Flaws, values: dict[str, Any]
-) -> list[str]:
-    warnings: list[str] = []
+) -> Iterator[str]:
     if found.axial is None and found.angle is None and len(found.names) > 1:
-        warnings.append(
-            Decisive(
-                "flaws-unplaced",
-                "The table gives no axial_mm or angle_deg, so neighbouring flaws are not checked.",
-            )
+        yield Decisive(
+            "flaws-unplaced",
+            "The table gives no axial_mm or angle_deg, so neighbouring flaws are not checked.",
         )
     if len(flaws.a) < len(found.names):
-        warnings.append(
-            Notice(
-                "flaws-joined", "Some flaws lie close together and are judged as one, named by its members."
-            )
+        yield Notice(
+            "flaws-joined", "Some flaws lie close together and are judged as one, named by its members."
         )
     if any(flaw["verdict"] == "stress above yield" for flaw in values["flaws"]):
-        warnings.append(
-            Decisive(
-                "above-yield",
-                "The peak stress is above yield, where K does not hold. Such flaws are not accepted.",
-            )
+        yield Decisive(
+            "above-yield",
+            "The peak stress is above yield, where K does not hold. Such flaws are not accepted.",
         )
     for name, limit in (("threshold_depth_mm", "stress range"), ("critical_depth_mm", "peak stress")):
         if np.isinf(values[name]):
-            warnings.append(
-                Notice("no-load", f"With no {limit}, no flaw reaches the limit, and {name} has no value.")
-            )
+            yield Notice("no-load", f"With no {limit}, no flaw reaches the limit, and {name} has no value.")
     if thickness := spec.part.thickness_mm:
         depths = (values["threshold_depth_mm"], values["critical_depth_mm"])
         limiting = max(filter(np.isfinite, depths), default=0.0)
         far_ligament = thickness * MM - flaws.distance - flaws.a
         if max(limiting, flaws.depth.max() / MM) > _SHALLOW * thickness:
-            warnings.append(
-                Decisive(
-                    "deep-flaw",
-                    f"A flaw or a limiting depth is over {_SHALLOW:.0%} of the thickness. The far face is "
-                    "left out, so K is too low there and that margin too high. Use a surface-crack study.",
-                )
+            yield Decisive(
+                "deep-flaw",
+                f"A flaw or a limiting depth is over {_SHALLOW:.0%} of the thickness. The far face is "
+                "left out, so K is too low there and that margin too high. Use a surface-crack study.",
             )
         if np.any(far_ligament < flaws.distance - flaws.a):
-            warnings.append(
-                Decisive(
-                    "far-face",
-                    "A flaw is nearer the far face, which is left out. Give its distance from that face.",
-                )
+            yield Decisive(
+                "far-face",
+                "A flaw is nearer the far face, which is left out. Give its distance from that face.",
             )
-    return warnings
 
 
 def _assumptions(spec: FlawAcceptanceSpec) -> list[str]:
@@ -252,7 +209,7 @@ def _listing(judged: list[dict[str, Any]]) -> Listing:
     return Listing("Flaws, with their margins on area", list(headings.values()), rows)
 
 
-def _chart(flaws: Flaws, fatigue: _Criterion, fracture: _Criterion) -> Chart:
+def _chart(flaws: Flaws, fatigue: Criterion, fracture: Criterion) -> Chart:
     aspects = np.geomspace(0.05, 1, 30)
     series = [Series("Flaws", 2 * flaws.c / MM, flaws.depth / MM, "points")]
     for name, criterion in (("Fatigue threshold", fatigue), ("Brittle fracture", fracture)):

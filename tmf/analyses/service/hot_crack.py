@@ -1,8 +1,9 @@
 """What the creep-crack and creep-fatigue analyses share: the model, its assumptions and its limits."""
 
 import math
+from collections.abc import Iterator
 
-from tmf.analyses.service.crack_words import property_at, table_warnings
+from tmf.analyses.service.crack_words import table_warnings
 from tmf.fracture.creep import HRR_EXPONENTS, HotCrack
 from tmf.fracture.integrator import Path
 from tmf.notices import Decisive, Notice, Standing
@@ -44,7 +45,7 @@ def build(spec: HotCrackSpec) -> tuple[HotCrack, list[str]]:
         warnings += notes
     crack = HotCrack(
         body=spec.body(),
-        modulus=1e3 * property_at(material, "modulus_GPa", temperature),
+        modulus=1e3 * material.at("modulus_GPa", temperature),
         poisson_ratio=material.poisson_ratio,
         creep=creep.law(),
         growth=spec.growth_law()[1].law(),
@@ -52,65 +53,53 @@ def build(spec: HotCrackSpec) -> tuple[HotCrack, list[str]]:
         target=spec.crack.target_depth_mm * MM,
         h1=h1,
         toughness=limit,
-        strength=property_at(material, "tensile_strength_MPa", temperature),
+        strength=material.at("tensile_strength_MPa", temperature),
     )
     return crack, warnings
 
 
-def path_warnings(spec: HotCrackSpec, crack: HotCrack, path: Path, hours: float) -> list[str]:
+def path_warnings(spec: HotCrackSpec, crack: HotCrack, path: Path, hours: float) -> Iterator[str]:
     """Where the crack's history leaves the range of the formulae."""
     ends = path.size[0, [0, -1]]
-    found = crack.body.range_warnings(*ends)
+    yield from crack.body.range_warnings(*ends)
     first, last = ends / crack.body.width
     if crack.h1 is not None and (first < crack.h1[0, 0] - 1e-6 or last > crack.h1[0, -1] + 1e-6):
-        found.append(
-            Notice(
-                "h1-range",
-                f"The crack runs from a/W = {first:.3g} to {last:.3g}, and the h1 table from "
-                f"{crack.h1[0, 0]:g} to {crack.h1[0, -1]:g}. Outside the table its nearest value is used.",
-            )
+        yield Notice(
+            "h1-range",
+            f"The crack runs from a/W = {first:.3g} to {last:.3g}, and the h1 table from "
+            f"{crack.h1[0, 0]:g} to {crack.h1[0, -1]:g}. Outside the table its nearest value is used.",
         )
     stress = crack.body.reference_stress(ends)[-1]
-    if stress > (strength := property_at(spec.material, "yield_MPa", spec.creep.temperature_C)):
-        found.append(
-            Notice(
-                "above-yield",
-                f"The reference stress reaches {stress:.0f} MPa, above the yield stress of {strength:.0f} "
-                "MPa. The model leaves out plasticity, so the last part of the life is uncertain.",
-            )
+    if stress > (strength := spec.material.at("yield_MPa", spec.creep.temperature_C)):
+        yield Notice(
+            "above-yield",
+            f"The reference stress reaches {stress:.0f} MPa, above the yield stress of {strength:.0f} "
+            "MPa. The model leaves out plasticity, so the last part of the life is uncertain.",
         )
     if math.isinf(crack.strength) and stress > _LOW_STRESS:
-        found.append(
-            Decisive(
-                "collapse-unchecked",
-                f"The reference stress reaches {stress:.0f} MPa, and collapse is not checked. Give "
-                "material.tensile_strength_MPa and material.yield_MPa.",
-            )
+        yield Decisive(
+            "collapse-unchecked",
+            f"The reference stress reaches {stress:.0f} MPa, and collapse is not checked. Give "
+            "material.tensile_strength_MPa and material.yield_MPa.",
         )
     if _LONGEST_HOURS < hours < math.inf:
-        found.append(
-            Decisive(
-                "endless-creep",
-                "The life is over a million hours, beyond any creep test. Other damage will come first.",
-            )
+        yield Decisive(
+            "endless-creep",
+            "The life is over a million hours, beyond any creep test. Other damage will come first.",
         )
-    return found
 
 
 def assumptions(spec: HotCrackSpec, crack: HotCrack) -> list[str]:
     route = "the reference stress" if crack.h1 is None else "the table of h1"
     unchecked = {"fracture (no toughness)": crack.toughness, "collapse (no tensile strength)": crack.strength}
     missing = " or ".join(name for name, limit in unchecked.items() if math.isinf(limit))
-    return [
+    notes = [
         f"Creep growth follows the material's law '{spec.growth_law()[0]}', with C* from {route}.",
         "The material is elastic with secondary creep, in plane strain. Primary and tertiary creep, "
         "thermal and residual stress, and creep rupture of the ligament are left out.",
-        *(
-            ["The crack is taken as endless along the axis, which is severe for a short one."]
-            if spec.cylinder
-            else []
-        ),
-        *([f"The material's data allow no check for {missing}."] if missing else []),
-        *toughness_assumptions(spec.material),
-        *spec.material.assumed,
     ]
+    if spec.cylinder:
+        notes.append("The crack is taken as endless along the axis, which is severe for a short one.")
+    if missing:
+        notes.append(f"The material's data allow no check for {missing}.")
+    return notes + toughness_assumptions(spec.material) + spec.material.assumed

@@ -1,6 +1,6 @@
 """Monte Carlo lives of a plate's crack over the scatter of its Paris constants: P-S-N curves."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -98,39 +98,35 @@ def sample_lives(
 
     lives, own = at(plate, plate.stress_range)
     psn = [at(plate.at_stress_range(level), level)[1] for level in sorted(set(sampling.stress_ranges_MPa))]
-    warnings = []
-    for level in [own, *psn]:
-        where = f"At a stress range of {level['stress_range_MPa']:g} MPa"
-        if share := level["ends"].get("arrest"):
-            warnings.append(
-                Notice(
-                    "some-arrest",
-                    f"{where}, {share:.1%} of the cracks are below the threshold and never fail.",
-                )
-            )
-        if level["life_p50_cycles"] == 0:
-            warnings.append(Notice("past-limit", f"{where}, the crack is already past its limit."))
-    if through := [level["stress_range_MPa"] for level in psn if "breakthrough" in level["ends"]]:
-        warnings.append(
-            Standing(
-                "psn-breakthrough",
-                f"Up to {max(through):g} MPa the P-S-N curves end at breakthrough. K is extrapolated over "
-                "the last fifth of the thickness.",
-            )
-        )
-    slopes = [slope for slope in (laws.exponent, laws.lower_exponent) if isinstance(slope, np.ndarray)]
-    if floored := int(np.sum(np.array(slopes) == LEAST_EXPONENT)):
-        warnings.append(
-            Notice(
-                "exponents-floored",
-                f"{floored} sampled exponents fell below {LEAST_EXPONENT:g} and were raised to it.",
-            )
-        )
     assumption = (
         f"Over {samples:,} samples, {_METHODS[sampling.method]}. Load, crack size, threshold and "
         "toughness do not scatter. The size history shown is that of the mean constants."
     )
-    return LifeScatter(lives, own, psn, assumption, list(dict.fromkeys(warnings)))
+    return LifeScatter(lives, own, psn, assumption, list(dict.fromkeys(_warnings(own, psn, laws))))
+
+
+def _warnings(own: dict[str, Any], psn: list[dict[str, Any]], laws: Paris) -> Iterator[str]:
+    for level in [own, *psn]:
+        where = f"At a stress range of {level['stress_range_MPa']:g} MPa"
+        if share := level["ends"].get("arrest"):
+            yield Notice(
+                "some-arrest",
+                f"{where}, {share:.1%} of the cracks are below the threshold and never fail.",
+            )
+        if level["life_p50_cycles"] == 0:
+            yield Notice("past-limit", f"{where}, the crack is already past its limit.")
+    if through := [level["stress_range_MPa"] for level in psn if "breakthrough" in level["ends"]]:
+        yield Standing(
+            "psn-breakthrough",
+            f"Up to {max(through):g} MPa the P-S-N curves end at breakthrough. K is extrapolated over "
+            "the last fifth of the thickness.",
+        )
+    slopes = [slope for slope in (laws.exponent, laws.lower_exponent) if isinstance(slope, np.ndarray)]
+    if floored := int(np.sum(np.array(slopes) == LEAST_EXPONENT)):
+        yield Notice(
+            "exponents-floored",
+            f"{floored} sampled exponents fell below {LEAST_EXPONENT:g} and were raised to it.",
+        )
 
 
 def _percentiles(lives: Floats, percents: Floats) -> Floats:

@@ -1,12 +1,13 @@
 """Fatigue life of a crack in a plate, with the scatter of its growth law, after Kwon (1989)."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
 
 from tmf.analyses.outcome import Chart, Headline, Listing, Outcome, Series
-from tmf.analyses.service.crack_words import ending, millimetres, property_at, rounded, table_warnings
+from tmf.analyses.service.crack_words import ending, millimetres, rounded, table_warnings
 from tmf.analyses.service.growth_fit import FittedTests, fit_tests
 from tmf.analyses.service.life_scatter import sample_lives
 from tmf.analyses.service.sketches import plate_sketch
@@ -29,17 +30,13 @@ HEADLINE = Headline(
 _FEW_PASSES = 10
 
 
-def check(study: Study) -> None:
-    _fitted(study)
-
-
 def rehearse(study: Study) -> None:
     analyse(study, most_samples=20)
 
 
 def analyse(study: Study, store: Store | None = None, most_samples: int = MAX_LIVES) -> Outcome:
     spec = cast(SurfaceCrackSpec, study.spec)
-    plate, fitted = spec.cracked_plate(), _fitted(study)
+    plate, fitted = spec.cracked_plate(), fitted_tests(study)
     size = MM * np.array(
         [mm for mm in (spec.crack.initial_depth_mm, spec.crack.initial_half_length_mm) if mm]
     )
@@ -89,7 +86,7 @@ def analyse(study: Study, store: Store | None = None, most_samples: int = MAX_LI
     )
 
 
-def _fitted(study: Study) -> FittedTests | None:
+def fitted_tests(study: Study) -> FittedTests | None:
     spec = cast(SurfaceCrackSpec, study.spec)
     return fit_tests(study, spec.fit, spec.monte_carlo is not None) if spec.fit else None
 
@@ -99,57 +96,48 @@ def _walker_exponent(spec: SurfaceCrackSpec) -> float:
     return given.walker_exponent if given else ParisConstants.model_fields["walker_exponent"].default
 
 
-def _warnings(spec: SurfaceCrackSpec, plate: PlateCrack, path: Path, fitted: FittedTests | None) -> list[str]:
+def _warnings(
+    spec: SurfaceCrackSpec, plate: PlateCrack, path: Path, fitted: FittedTests | None
+) -> Iterator[str]:
     temperature = spec.plate.temperature_C
-    found = toughness(spec.material, temperature)[1] + table_warnings(spec.material, temperature)
-    found += plate.range_warnings(path.size)
-    strength = property_at(spec.material, "yield_MPa", temperature)
+    yield from toughness(spec.material, temperature)[1] + table_warnings(spec.material, temperature)
+    yield from plate.range_warnings(path.size)
+    strength = spec.material.at("yield_MPa", temperature)
     levels = spec.monte_carlo.stress_ranges_MPa if spec.monte_carlo else []
     if (net := plate.net_stress(path.size).max()) > strength:
-        found.append(
-            Decisive(
-                "above-yield",
-                f"The net section reaches {net:.0f} MPa, above the yield stress of {strength:.0f} MPa. "
-                "K understates the driving force there, and collapse may come first.",
-            )
+        yield Decisive(
+            "above-yield",
+            f"The net section reaches {net:.0f} MPa, above the yield stress of {strength:.0f} MPa. "
+            "K understates the driving force there, and collapse may come first.",
         )
     elif yielding := [s for s in levels if plate.at_stress_range(s).net_stress(path.size)[0] > strength]:
-        found.append(
-            Notice(
-                "psn-yield",
-                f"From {min(yielding):g} MPa the P-S-N curves are beyond yield, where K does not hold.",
-            )
+        yield Notice(
+            "psn-yield",
+            f"From {min(yielding):g} MPa the P-S-N curves are beyond yield, where K does not hold.",
         )
     if len(plate.cycles) > 1 and 0 < path.life < _FEW_PASSES * plate.cycles.sum():
-        found.append(
-            Decisive(
-                "few-passes",
-                f"The life is only {path.life / plate.cycles.sum():.2g} passes through the blocks. Their "
-                "rates are averaged, so it may be wrong by up to one pass.",
-            )
+        yield Decisive(
+            "few-passes",
+            f"The life is only {path.life / plate.cycles.sum():.2g} passes through the blocks. Their "
+            "rates are averaged, so it may be wrong by up to one pass.",
         )
     if spec.crack.growth_law == "asme-xi" and temperature > ASME_HOTTEST:
-        found.append(Decisive("asme-temperature", f"The ASME growth law holds only to {ASME_HOTTEST:g} °C."))
+        yield Decisive("asme-temperature", f"The ASME growth law holds only to {ASME_HOTTEST:g} °C.")
     low, high = plate.intensities(path.size)
     if spec.crack.growth_law == "paris" and (low < -0.1 * np.abs(high)).any():
-        found.append(
-            Notice(
-                "compression-counted",
-                'The compressive part of the cycle counts in full. growth_law = "walker" discounts it.',
-            )
+        yield Notice(
+            "compression-counted",
+            'The compressive part of the cycle counts in full. growth_law = "walker" discounts it.',
         )
     if fitted:
         k_range, tested = high - low, fitted.fit.k_range
-        found += fitted.warnings
+        yield from fitted.warnings
         if k_range.min() < 0.9 * tested.min() or k_range.max() > 1.1 * tested.max():
-            found.append(
-                Notice(
-                    "fit-extrapolated",
-                    f"ΔK runs from {k_range.min():.3g} to {k_range.max():.3g} MPa√m, but the tests only from "
-                    f"{tested.min():.3g} to {tested.max():.3g}. The fitted law is extrapolated.",
-                )
+            yield Notice(
+                "fit-extrapolated",
+                f"ΔK runs from {k_range.min():.3g} to {k_range.max():.3g} MPa√m, but the tests only from "
+                f"{tested.min():.3g} to {tested.max():.3g}. The fitted law is extrapolated.",
             )
-    return found
 
 
 def _assumptions(spec: SurfaceCrackSpec, plate: PlateCrack) -> list[str]:

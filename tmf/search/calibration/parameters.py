@@ -29,12 +29,10 @@ def plan(study: Study) -> list[Parameter]:
             raise study.fault(f"calibrate.fit.{key}", "is set by each measurement's schedule. Leave it out.")
         if bounds:
             low, high = bounds.min, bounds.max
-        elif start > 0 or key == "ambient.emissivity":
-            low, high = (
-                (0.0, 1.0)
-                if key == "ambient.emissivity"
-                else (_allowed(study, key, start, start * f) for f in (1 / _REACH, _REACH))
-            )
+        elif key == "ambient.emissivity":
+            low, high = 0.0, 1.0
+        elif start > 0:
+            low, high = (_allowed(study, key, start, start * factor) for factor in (1 / _REACH, _REACH))
         else:
             raise study.fault(f"calibrate.fit.{key}", f'needs bounds, as in fit = {{ "{key}" = [0, 50] }}.')
         at_ends = {HEAT.key(study.vary({key: end})) for end in (low, high)}

@@ -115,13 +115,11 @@ def unseen_flux(study: Study, fitted: Mapping[str, float], measured: Sequence[Me
     quick = [m for m in measured if m.times is not None and np.median(np.diff(m.times)) < 1.01 * _SEES_FLUX_S]
     if not any(is_near(probe) for log in quick for probe in log.readings):
         for key in (key for key in fitted if key.endswith("critical_flux_MW_m2")):
-            yield (
-                Notice(
-                    "flux-unseen",
-                    f"These readings can hardly see the {_name(key)}. That takes a thermocouple within "
-                    f"{_SEES_FLUX_MM:g} mm of the wetted bore, read every {_SEES_FLUX_S:g} s. A log is "
-                    f"thinned to {MOST_READINGS:,} readings, so shorten a long one with from_s and until_s.",
-                )
+            yield Notice(
+                "flux-unseen",
+                f"These readings can hardly see the {_name(key)}. That takes a thermocouple within "
+                f"{_SEES_FLUX_MM:g} mm of the wetted bore, read every {_SEES_FLUX_S:g} s. A log is "
+                f"thinned to {MOST_READINGS:,} readings, so shorten a long one with from_s and until_s.",
             )
 
 

@@ -57,7 +57,7 @@ def plan(study: Study) -> Plan:
 
 
 def forecast(request: Request, planned: Plan) -> Findings:
-    store, stages = request.store, analyses.stages("specimen")
+    store, stages = request.store, analyses.of(request.study).stages
     cases = [planned.nominal, *dict.fromkeys(planned.past.studies)]
     progress.expect(len(cases) * len(stages) + 1)
     for case in cases:

@@ -10,7 +10,7 @@ from tmf.inference.prior import NINETY
 from tmf.inference.stops import Advice
 from tmf.search.forecast.chart import depth_chart
 from tmf.search.forecast.outlook import Outlook
-from tmf.search.run_sheet import Sheet, sheet_of
+from tmf.search.forecast.run_sheet import Sheet, sheet_of
 
 _ASK = "ask whoever planned the test"
 
@@ -19,12 +19,10 @@ def run_sheet(
     outlook: Outlook, nominal: Mapping[str, Any], warnings: Sequence[str], breaking: float = 0.0
 ) -> Sheet:
     """`nominal` holds the schedule's result fields, and `breaking` is the chance of breaking a limit."""
-    history, stop = outlook.history, outlook.advice.stop
-    readings = list(zip(history.cycles.tolist(), history.depths.tolist(), strict=True))
+    stop = outlook.advice.stop
     if not nominal["valid"]:  # its stops mean nothing
         refusal = f"This schedule is not feasible, and tmf cannot forecast it. Do not run it, and {_ASK}."
-        stops = Outcome({"warnings": warnings}, refusal)
-        return sheet_of(stops, outlook.solution, nominal, [], readings)
+        return sheet_of(Outcome({"warnings": warnings}, refusal), outlook, nominal, [])
     stops = Outcome(
         {"warnings": warnings},
         " ".join(_headline(outlook, nominal, breaking)),
@@ -32,7 +30,7 @@ def run_sheet(
         charts=[depth_chart(outlook)],
     )
     planned = [0] * _is_unmeasured_notch(outlook) + ([round(stop)] if math.isfinite(stop) else [])
-    return sheet_of(stops, outlook.solution, nominal, planned, readings)
+    return sheet_of(stops, outlook, nominal, planned)
 
 
 def choices(outlook: Outlook) -> list[Listing]:

@@ -124,12 +124,10 @@ def warnings(outlook: Outlook, past: Record, store: Store) -> Iterator[str]:
     )
     moved = np.linalg.norm(sites - outlook.solution.spot["point"], axis=1).max(initial=0) / MM
     if moved > outlook.wall and np.isfinite(outlook.solution.spot["life"]):
-        yield (
-            Notice(
-                "site-moves",
-                f"The hot spot moves by {moved:.0f} mm between these settings, yet their damage is added as "
-                "if at one place. Name the crack's place with crack.at.",
-            )
+        yield Notice(
+            "site-moves",
+            f"The hot spot moves by {moved:.0f} mm between these settings, yet their damage is added as "
+            "if at one place. Name the crack's place with crack.at.",
         )
 
 
@@ -139,24 +137,20 @@ def _disagreement(outlook: Outlook) -> Iterator[str]:
         depths = np.array(expected_depths(outlook))
         worst = misses(history, depths, outlook.sizing).argmax()
         read = f"{history.depths[worst]:g} mm" if history.depths[worst] else "nothing"
-        yield (
-            Decisive(
-                "readings-stray",
-                "The readings and the model disagree: no factors fit them all. At "
-                f"{history.cycles[worst]:,.0f} cycles {read} was found where the forecast has "
-                f"{depths[worst]:.2f} mm. It leans on the last reading. Check the readings and their "
-                "settings, and stop earlier than advised.",
-            )
+        yield Decisive(
+            "readings-stray",
+            "The readings and the model disagree: no factors fit them all. At "
+            f"{history.cycles[worst]:,.0f} cycles {read} was found where the forecast has "
+            f"{depths[worst]:.2f} mm. It leans on the last reading. Check the readings and their "
+            "settings, and stop earlier than advised.",
         )
     model = "anchored model" if outlook.solution.is_anchored else "model"
     for name, ratio in outlook.surprises.items():
         pace = f"{ratio:.1f} times longer" if ratio > 1 else f"{1 / ratio:.1f} times shorter"
-        yield (
-            Decisive(
-                "readings-surprise",
-                f"The readings and the model disagree: this specimen's {name} life is about {pace} than the "
-                f"{model}'s. The forecast follows the readings. Check the rig's temperatures and the quench.",
-            )
+        yield Decisive(
+            "readings-surprise",
+            f"The readings and the model disagree: this specimen's {name} life is about {pace} than the "
+            f"{model}'s. The forecast follows the readings. Check the rig's temperatures and the quench.",
         )
 
 

@@ -192,18 +192,16 @@ class Cycle:
     @property
     def has_end_strain(self) -> bool:
         """Whether the ends' strain is given, in place of an axial load."""
-        return any(each.end_strain_percent is not None for each in self.phases) or (
-            self.load.end_strain_percent is not None
-        )
+        given: list[Phase | Load] = [*self.phases, self.load]
+        return any(each.end_strain_percent is not None for each in given)
 
     def check(self) -> None:
         """Refuse keys of a phase, or loads, that contradict each other."""
         if self.has_end_strain and self.load.control == "force":
             raise BadKey("load.control", 'must be "displacement" beside end_strain_percent. Remove it.')
-        for key, given in zip(
-            (*self.keys, "load"), [*(p.axial_kN for p in self.phases), self.load.axial_kN], strict=True
-        ):
-            if given and self.has_end_strain:
+        given: list[Phase | Load] = [*self.phases, self.load]
+        for key, loads in zip((*self.keys, "load"), given, strict=True):
+            if loads.axial_kN and self.has_end_strain:
                 raise BadKey(
                     f"{key}.axial_kN",
                     "cannot be given with end_strain_percent, which sets the force. Keep one of them.",

@@ -1,5 +1,5 @@
 """The parts of the operator's run sheet that do not say when to stop: what to set, where to look, and the
-form to fill in. The stops are in `forecast/instructions.py`."""
+form to fill in. The stops are in `instructions.py`."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -7,9 +7,9 @@ from typing import Any
 
 from tmf.analyses.labels import at_place
 from tmf.analyses.outcome import Listing, Outcome
-from tmf.analyses.solution import Solution
 from tmf.analyses.wording import cycle
 from tmf.analyses.wording.rig_sketch import crack_facts, crack_of, rig_sketch
+from tmf.search.forecast.outlook import Outlook
 
 _FORM = ("Planned (cycles)", "Cycles run", "Date", "Depth (mm)", "Length (mm)", "Where", "Peak (°C)", "By")
 _FORM_ROWS, _PAST = 8, 3
@@ -23,20 +23,13 @@ class Sheet(Outcome):
     form: Listing
 
 
-def sheet_of(
-    stops: Outcome,
-    solution: Solution,
-    nominal: Mapping[str, Any],
-    planned: Sequence[int],
-    readings: Sequence[tuple[float, float]],
-) -> Sheet:
-    """The sheet round what says when to stop. `planned` are the next stops, in cycles, and `readings` the
-    cycles and depths (mm) so far."""
+def sheet_of(stops: Outcome, outlook: Outlook, nominal: Mapping[str, Any], planned: Sequence[int]) -> Sheet:
+    """The sheet round what says when to stop. `planned` are the next stops, in cycles."""
+    solution, history = outlook.solution, outlook.history
     study, crack = solution.study, crack_of(solution)
     drawn = rig_sketch(study, crack)
-    rows = [
-        ["", f"{cycles:,.0f}", "", f"{depth:g}" if depth else "none"] for cycles, depth in readings[-_PAST:]
-    ]
+    readings = zip(history.cycles[-_PAST:], history.depths[-_PAST:], strict=True)
+    rows = [["", f"{cycles:,.0f}", "", f"{depth:g}" if depth else "none"] for cycles, depth in readings]
     rows += [[f"{stop:,}"] for stop in planned]
     rows += [[]] * (_FORM_ROWS - len(rows))
     form = Listing(
