@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import decks
+from benchmarks.mesh_export import write_abaqus
 from tmf.fem.crack.elastic import cell_stiffness, displacements, supports
 from tmf.fem.crack.influence import face_forces
 from tmf.fem.crack.integral import side_points
 from tmf.fem.crack.mesh import cracked_mesh
 from tmf.fem.crack.wall import Wall
-from tmf.results.mesh_export import write_abaqus
 from tmf.units import MM
 
 MODULUS, POISSON, PRESSURE, AGREEMENT = 2e5, 0.3, 100.0, 0.01

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.mesh_export import write_abaqus
 from tmf.analyses.body.geometry import body_of, spec_of
 from tmf.analyses.mechanics.heat import phases_of
 from tmf.analyses.mechanics.stress import loaded_solver
 from tmf.arrays import Floats, Ints
 from tmf.materials.properties import Curve
-from tmf.results.mesh_export import write_abaqus
 from tmf.study.kinds.specimen.cycle import LOADS
 from tmf.study.study import Study
 

@@ -2,10 +2,10 @@
 
 import pytest
 
+from benchmarks.mesh_export import write_abaqus
 from helpers import ROOT
 from tmf import InputError, analyses
 from tmf.fem.pipe import Pipe, pipe_mesh
-from tmf.results.mesh_export import write_abaqus
 from tmf.study.study import load_study
 
 NOTCH = {"crack.initial_depth_mm": 3.0, "crack.target_depth_mm": 3.85}

@@ -68,7 +68,9 @@ def test_each_point_has_its_own_temperature(result):
 
 def test_a_table_that_is_left_or_is_worse_when_cold_is_warned_of(result):
     key = KEY + "ductility_coefficient"
-    assert said(result({key: [[20, 0.174], [400, 0.1]]}), "given only for ductility_coefficient (20 to 400 °C)")
+    assert said(
+        result({key: [[20, 0.174], [400, 0.1]]}), "given only for ductility_coefficient (20 to 400 °C)"
+    )
     assert said(result({key: [[20, 0.1], [800, 0.3]]}), "The life may be too long")
 
 

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import brentq
 
 from benchmarks import decks
+from benchmarks.mesh_export import write_abaqus
 from benchmarks.validation.stress_cases import EXPANSION, MODULUS, solid
 from tmf.analyses import analyse
 from tmf.errors import SolveError
@@ -22,7 +23,6 @@ from tmf.fem.structure import Structure, Supports
 from tmf.fem.thermal_body import ThermalBody
 from tmf.materials.properties import Curve, ThermalProperties
 from tmf.results.grids import Mirrored
-from tmf.results.mesh_export import write_abaqus
 from tmf.study.study import load_study
 
 MIXES = ["w", "bw", "bsw"]

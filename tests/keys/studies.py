@@ -61,7 +61,7 @@ FILES = {
     "bars.csv": table("Strain amplitude (%),Cycles to failure", BARS),
     "other-bars.csv": table("Strain amplitude (%),Cycles to failure", [(a, 2 * n) for a, n in BARS]),
     "marked.csv": "Strain amplitude (%),Cycles to failure,Remark\n"
-    + "".join(f"{a},{n},{'R' if n > 1e5 else ''}\n" for a, n in BARS),
+    + "".join(f"{a},{n},{'R' if n > 1e5 else 'S' * (n == 45000)}\n" for a, n in BARS),
     "growth.csv": growth_tests(3e5),
     "other-growth.csv": growth_tests(4e5),
     "other-h1.csv": table("a_over_W,h1", [(0.2, 1.0), (0.8, 0.9)]),
@@ -135,6 +135,7 @@ BLOCK = {key: value for key, value in STRATIFIED.items() if key != "pipe"} | {
     "load": {"pressure_MPa": 5.0, "end_caps": False, "bending": "free"},
     "probes": {"inside": {"x_mm": 1.0, "y_mm": 4.0, "z_mm": 5.0}},
 }
+FREE_BLOCK = BLOCK | {"mesh": BLOCK["mesh"] | {"loaded": [], "symmetry": {}, "held": "BACK"}, "load": {}}
 READINGS = [{"cycles": 10000.0, "depth_mm": 0.3}, {"cycles": 16000.0, "depth_mm": 0.9}]
 TIMES = {"heating_s": 20.0, "cooling_s": 10.0}
 MEASURED = RING | {
@@ -202,6 +203,7 @@ STUDIES = {
         "stratified": (STRATIFIED, r"phases|heater|load|probes|material\.tensile|growth\.mixed|crack\.a"),
         "oven": (OVEN, r"phases|heater|ambient|load|initiation|material\.(paris\.|strain_life)"),
         "block": (BLOCK, r"mesh|probes|solver\.mesh"),
+        "free block": (FREE_BLOCK, r"mesh\.(held\.z|axis)"),
         "boiled": (ring(cooling={"boiling": True}), r"cooling\.crit"),
         "boiled phase": (
             OVEN
@@ -355,6 +357,12 @@ VALUES = {
     "required_margin": [1e6],
     "threshold_shape_factor": [1.0],
     "fracture_shape_factor": [1.0],
+}
+
+# The keys beside it that the schema makes change with a key.
+TOGETHER = {
+    "crack.shape": {"initial_depth_mm": None},
+    "scatter.*.distribution": {"log_sd": None, "sd": None, "median": None, "min": 0.8, "max": 1.2},
 }
 
 # Keys that are read, and rightly change nothing in that one study.

@@ -9,7 +9,7 @@ import shutil
 from typing import Literal, get_args, get_origin
 
 import pytest
-from keys.studies import FILES, IDLE, STUDIES, VALUES
+from keys.studies import FILES, IDLE, STUDIES, TOGETHER, VALUES
 
 from helpers import ROOT
 from tmf import job
@@ -102,9 +102,10 @@ def test_every_key_moves_a_result_or_is_reported(kind, folder, search, monkeypat
         for pattern, parts in schema(KINDS[kind]):
             command, own = COMMAND_OF.get(pattern.split(".")[0], "run"), pattern.split(".")[-1]
             for key in places(pattern, study.inputs()) if re.match(patterns, pattern) else ():
+                beside = {key.removesuffix(own) + k: v for k, v in TOGETHER.get(pattern, {}).items()}
                 for value in other_values(pattern, parts, value_at(study.inputs(), key)):
                     try:
-                        result, warnings = solved(study.vary({key: value}), command)
+                        result, warnings = solved(study.vary(beside | {key: value}), command)
                     except InputError:
                         continue
                     accepted.add(pattern)

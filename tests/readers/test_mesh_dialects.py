@@ -6,11 +6,11 @@ import pytest
 from mixed_meshes import COLLAPSES, CUBE, TURNS, box, deck, read_deck, read_mesh
 from numpy.testing import assert_allclose, assert_array_equal
 
+from benchmarks.mesh_export import write_abaqus
 from tmf.errors import InputError
 from tmf.fem.elements import face_rule, volume_rule
 from tmf.fem.mesh import EDGES
 from tmf.readers.understood import collecting
-from tmf.results.mesh_export import write_abaqus
 
 MIXED = box("bsw", np.linspace(0, 1, 4), [0, 1], [0, 1])
 NODES = "*NODE\n" + "".join(f"{label}, {x}, {y}, {z}\n" for label, (x, y, z) in enumerate(CUBE, 1))

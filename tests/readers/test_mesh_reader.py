@@ -9,12 +9,12 @@ import pytest
 from mixed_meshes import read_mesh
 from numpy.testing import assert_allclose, assert_array_equal
 
+from benchmarks.mesh_export import write_abaqus
 from tmf.errors import InputError
 from tmf.fem.elements import volume_rule
 from tmf.fem.linear_to_quadratic import to_quadratic
 from tmf.fem.mesh import EDGES, Mesh
 from tmf.readers.meshes import source as mesh_source
-from tmf.results.mesh_export import write_abaqus
 
 # Two cubes along z. Node 4 z + k is corner k of the square at height z.
 POINTS = np.array([[x, y, z] for z in range(3) for x, y in [(0, 0), (1, 0), (1, 1), (0, 1)]], float)

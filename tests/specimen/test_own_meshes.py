@@ -3,13 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.mesh_export import write_abaqus
 from helpers import ROOT
 from tmf import InputError, analyses
 from tmf.analyses.mechanics.loads import cap
 from tmf.analyses.specimen import HEAT
 from tmf.fem.mesh import Mesh
 from tmf.fem.pipe import Pipe, brick_grid, pipe_mesh
-from tmf.results.mesh_export import write_abaqus
 from tmf.study.study import load_study
 
 PIPE = Pipe(0.0368, 0.0077, 0.5, 0.03, 0.7)

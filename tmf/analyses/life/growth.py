@@ -63,12 +63,12 @@ def _square_share(study: Study, history: History, spot: Arrays, across: Floats, 
     """Where tmf chose the plane and it was a near thing, the growth life of a crack square to it over its
     own, both by weight functions. Otherwise 1."""
     spec, planes = spec_of(study), (across, np.cross(spot["normal"], across))
-    own, other = (np.ptp(resolved(spot["path_strain"][:, 0], each, each)) for each in planes)
+    own, other = (float(np.ptp(resolved(spot["path_strain"][:, 0], each, each))) for each in planes)
     if spec.crack.angle_deg is not None or other <= _NEARLY_TIED * own:
         return 1.0
     cracks = [grow_in_wall(field_on_path(study, history, spot, each), law, *_sizes(spec)) for each in planes]
     own, other = (np.inf if each.end == "arrest" else each.cycles[-1] for each in cracks)
-    return float(other / own) if other < own else 1.0
+    return other / own if other < own else 1.0
 
 
 def _by_mesh(

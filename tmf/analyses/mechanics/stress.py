@@ -1,7 +1,7 @@
 """Step 2: the elastic-plastic strains and stresses that the cycle causes."""
 
-from dataclasses import asdict, replace
-from typing import Any
+from dataclasses import asdict
+from typing import Any, cast
 
 import numpy as np
 import scipy
@@ -110,8 +110,8 @@ def _cycled(
     cycle = stress_cycle(solver, known, temperatures[solved], cycles, amounts[solved])
     between = scipy.interpolate.make_interp_spline(known, np.eye(len(known)), k=1)
     weights = between(np.where(times < known[0], times + times[-1], times))
-    fields = {name: each for name, each in vars(cycle).items() if np.ndim(each)}
-    return replace(cycle, **{name: np.tensordot(weights.astype(f.dtype), f, 1) for name, f in fields.items()})
+    fields = [np.tensordot(weights.astype(f.dtype), f, 1) if np.ndim(f) else f for f in vars(cycle).values()]
+    return StressCycle(*cast(list[Any], fields))
 
 
 def _check(study: Study) -> None:

@@ -1,13 +1,13 @@
-"""Writes plain-pipe.inp and grooved-pipe.inp beside this file: python meshes/regenerate.py"""
+"""Writes plain-pipe.inp and grooved-pipe.inp in meshes/: python -m benchmarks.example_meshes"""
 
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.mesh_export import write_abaqus
 from tmf.fem.mesh import Mesh
 from tmf.fem.pipe import Pipe, mesh_lines, mesh_on_lines, pipe_mesh
-from tmf.results.mesh_export import write_abaqus
 from tmf.units import MM
 
 PIPE = Pipe(bore_radius=36.8 * MM, wall=7.7 * MM, length=500 * MM, band=30 * MM, water_level=0.7)
@@ -33,5 +33,5 @@ def grooved_pipe() -> Mesh:
 
 
 if __name__ == "__main__":
-    write_abaqus(pipe_mesh(PIPE), Path(__file__).with_name("plain-pipe.inp"))
-    write_abaqus(grooved_pipe(), Path(__file__).with_name("grooved-pipe.inp"))
+    write_abaqus(pipe_mesh(PIPE), Path(__file__).parents[1] / "meshes" / "plain-pipe.inp")
+    write_abaqus(grooved_pipe(), Path(__file__).parents[1] / "meshes" / "grooved-pipe.inp")
