@@ -4,7 +4,9 @@ import pytest
 from helpers import ROOT
 from tmf import analyses
 from tmf.analyses.specimen import STRESS
+from tmf.notices import Decisive, Notice, Standing
 from tmf.search import grid, sampling
+from tmf.search.cases import gathered_warnings
 from tmf.study.study import load_study
 
 
@@ -122,3 +124,13 @@ def test_the_other_kinds_sweep_and_scatter(name, search):
     assert len({case[headline.result] for case in swept["cases"]}) > 1
     spread = search("scatter", study).outcome.values[headline.result]
     assert spread["p10"] < spread["p50"] < spread["p90"]
+
+
+def test_warnings_are_gathered_by_kind_and_rank_whatever_their_words():
+    mild, grave = Standing("creep", "Only the top is hot."), Decisive("creep", "The site is at 632 °C.")
+    texts = [mild, grave, Decisive("creep", "It is hotter still."), Notice("other", "The site is at 7 °C.")]
+    cases = [{"overrides": {"heating.time_s": time}, "warnings": [text]} for time, text in enumerate(texts)]
+    assert gathered_warnings(cases, already=[mild]) == [
+        "At heating time 1 s (and 1 more): The site is at 632 °C.",
+        "At heating time 3 s: The site is at 7 °C.",
+    ]

@@ -1,7 +1,6 @@
 """The figures by which a solved specimen is set against the model's assumptions."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,14 +19,6 @@ _NOTABLY = 1.2  # a factor on life
 _WOULD_BOIL = 200.0  # °C
 
 
-class Overload(NamedTuple):
-    """A `stress` above a `strength`, in MPa, at a `temperature`."""
-
-    stress: float
-    strength: float
-    temperature: float
-
-
 def beyond_the_model(solution: Solution) -> dict[str, tuple[float, ...]]:
     """Each reason why this case's lives mean nothing, with its figures. Such a case is never feasible."""
     found: dict[str, tuple[float, ...]] = {}
@@ -40,16 +31,14 @@ def beyond_the_model(solution: Solution) -> dict[str, tuple[float, ...]]:
     return found
 
 
-def overload(solution: Solution, table: Tabulated | None) -> Overload | None:
-    """Sets the loads that yielding does not relieve against a strength where the wall is hottest."""
+def overload(solution: Solution, table: Tabulated | None) -> tuple[float, float, float] | None:
+    """The primary stress, the strength and the wall's highest temperature, if the one passes the other."""
     if table is None:
         return None
     stress, hottest = solution.stress["primary_stress"], solution.heat["temperatures"].max(axis=1)
     strength = curve(table)(hottest)
     worst = (stress / strength).argmax()
-    return (
-        Overload(stress[worst], strength[worst], hottest[worst]) if stress[worst] > strength[worst] else None
-    )
+    return (stress[worst], strength[worst], hottest[worst]) if stress[worst] > strength[worst] else None
 
 
 def boiling_peak(phase: Phase) -> tuple[float, float]:
@@ -120,7 +109,7 @@ def harsher_temperature(solution: Solution) -> float | None:
 
 def plastic_zone(solution: Solution) -> float:
     """The most that the cyclic plastic zone, (ΔK / 2 yield)² / 3π, is of the crack's depth."""
-    crack, strength = solution.crack, at_site(solution, solution.spec.material.mechanical().yield_stress)
+    crack, strength = solution.crack, at_site(solution, curve(solution.spec.material.yield_MPa))
     return float(((crack["k_range_deepest"] / (2 * strength)) ** 2 / (3 * math.pi) / crack["depth"]).max())
 
 

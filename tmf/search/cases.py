@@ -186,7 +186,7 @@ def case_listing(title: str, cases: Sequence[Case], best: Case | None, headline:
     def row(case: Case) -> list[Any]:
         changed = [str(case["overrides"].get(key, "")) for key in keys]
         if "error" in case:
-            status = "failed" if has_failed(case) else "outside: runs away"
+            status = "failed" if has_failed(case) else "runs away"
             return [*changed, *[""] * (len(columns) + len(limited(solved))), status]
         return [
             *changed,
@@ -207,18 +207,18 @@ def _status(case: Case, best: Case | None) -> str:
         return "not valid"
     if is_ruled_out(case) and "crack" in case:
         return "fractures"
-    return "" if not case.get("limits") else "feasible" if is_feasible(case) else "outside"
+    return "" if not case.get("limits") else "feasible" if is_feasible(case) else "not feasible"
 
 
 def gathered_warnings(cases: Sequence[Case], already: Sequence[str]) -> list[str]:
-    """Failures and warnings of the cases, each kind once, leaving out the kinds `already` given."""
-    kinds: dict[str, list[tuple[Case, str]]] = {}
+    """Failures and warnings of the cases: each kind once at each rank, leaving out those `already` given."""
+    groups: dict[tuple[str, str], list[tuple[Case, Notice]]] = {}
     for case in cases:
-        for text in [case["error"]] if "error" in case else case["warnings"]:
-            kinds.setdefault(as_notice(text).kind, []).append((case, text))
-    known, found = {as_notice(text).kind for text in already}, list[str]()
-    for kind, ((case, text), *others) in kinds.items():
-        if kind not in known:
+        for text in map(as_notice, [case["error"]] if "error" in case else case["warnings"]):
+            groups.setdefault((text.kind, text.rank), []).append((case, text))
+    known, found = {(text.kind, text.rank) for text in map(as_notice, already)}, list[str]()
+    for (kind, level), ((case, text), *others) in groups.items():
+        if (kind, level) not in known:
             # What decides another case does not decide this one, but a case that failed may have been best.
             rank = Decisive if has_failed(case) else Standing if isinstance(text, Standing) else Notice
             more = len({id(other) for other, _ in others if other is not case})

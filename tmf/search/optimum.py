@@ -70,7 +70,9 @@ def optimize(request: Request, space: Space) -> Findings:
     if binding:
         given = next((each for each in featured.get("limits", []) if each["limit"] == binding), None)
         limit = limit_words(binding, given["limit_C"]) if given else binding
-        sentences.append(f"One limit binds ({limit}): ten more degrees would save {cell_text(gain)} h.")
+        sentences.append(
+            f"The nearest limit binds ({limit}): easing it alone by 10 °C would save {cell_text(gain)} h."
+        )
 
     values: dict[str, Any] = {
         "best": best,

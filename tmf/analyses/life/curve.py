@@ -108,7 +108,7 @@ def _entered(study: Study) -> StrainLifeTable | None:
         curve(given.ductility_coefficient or 0.0),
         curve(given.ductility_exponent or 0.0),
         solid.modulus,
-        solid.yield_stress,
+        curve(spec.material.yield_MPa),
     )
 
 

@@ -62,14 +62,18 @@ def own_record(study: Study, readings: Sequence[Inspection], depth_mm: float) ->
     return Record("", {}, readings, studies)
 
 
-def rig_differences(study: Study) -> dict[str, Any]:
-    """The keys in which the study differs from what anchor.rig records, with their recorded values."""
+def rig_differences(study: Study) -> list[str]:
+    """The keys in which the study differs from what anchor.rig records, or leaves at their defaults."""
     anchor, inputs = spec_of(study).anchor, study.inputs()
     rig = {key: value for key, value in (anchor.rig if anchor else {}).items() if _section(key) != "material"}
+    if closed := closed_sections(study):
+        first = anchor_records(study)[0].studies[0]
+        recorded = with_values({}, {k: v for k, v in first.overrides.items() if _section(k) in closed})
+        then, given = first.inputs(), [key for key in given_keys(study) if _section(key) in recorded]
+        rig |= {key: value_at(then, key) for key in given if value_at(recorded, key) is None}
     files = {key for key in rig if key.endswith(".file") and value_at(study.data, key) == rig[key]}
-    differing = {key: value for key, value in rig.items() if not _agrees(value_at(inputs, key), value)}
-    differing = {key: value for key, value in differing.items() if key not in files}
-    return differing | _off_their_defaults(study) | steel_differences(study)
+    differing = [key for key in rig if key not in files and not _agrees(value_at(inputs, key), rig[key])]
+    return [*differing, *steel_differences(study)]
 
 
 @lru_cache(maxsize=8)
@@ -98,36 +102,18 @@ def unrecorded_sections(study: Study) -> list[str]:
     return [section for section in _PHYSICAL if study.data.get(section) and section not in named]
 
 
-def _off_their_defaults(study: Study) -> dict[str, Any]:
-    """The keys that the study gives in the closed sections, where the anchor's rig had the default."""
-    if not (records := anchor_records(study)) or not (closed := closed_sections(study)):
-        return {}
-    first = records[0].studies[0]
-    now, then = study.inputs(), first.inputs()
-    keys = [key for key in given_keys(study) if _section(key) in closed and _section(key) in then]
-    recorded = with_values(
-        {}, {key: value for key, value in first.overrides.items() if _section(key) in closed}
-    )
-    return {
-        key: value_at(then, key)
-        for key in keys
-        if value_at(recorded, key) is None and value_at(now, key) != value_at(then, key)
-    }
-
-
-def steel_differences(study: Study) -> dict[str, Any]:
+def steel_differences(study: Study) -> list[str]:
     """The properties that the first of the anchor's specimens had and this study has not, draws aside."""
     if not (records := anchor_records(study)):
-        return {}
+        return []
     own = study.with_only(study.overrides) if study.draws else study
     now, then = (
         flattened(spec_of(each).material.model_dump(exclude={"name", "assumed"}), "material.")
         for each in (own, records[0].studies[0])
     )
     keys = [key for key in {**then, **now} if now.get(key) != then.get(key)]
-    if keys == ["material.base"]:  # the same steel under another name
-        return {}
-    return {key: then.get(key) for key in (["material.base"] if "material.base" in keys else keys)}
+    # A base that differs stands for all its properties, unless it is the same steel under another name.
+    return ["material.base"] * (len(keys) > 1) if "material.base" in keys else keys
 
 
 def _record(study: Study, anchor: Anchor, key: str, name: str, specimen: EarlierSpecimen) -> Record:

@@ -7,6 +7,8 @@ the arrays and rounded up to cover measured runs (docs/performance.md).
 
 from typing import NamedTuple
 
+import numpy as np
+
 from tmf.analyses.body.geometry import body_of, spec_of
 from tmf.fem.linear.elimination import nodal_plan
 from tmf.fem.mesh import Mesh
@@ -75,6 +77,7 @@ def _is_small(study: Study, mesh: Mesh, instants: int) -> bool:
 
 
 def _per_case(study: Study, mesh: Mesh, instants: int) -> float:
-    terms = 1 + len(spec_of(study).material.mechanical().back_stresses)
+    law = spec_of(study).material.mechanical()
+    terms = law.initial_state(np.zeros((1, 6)), law.table(np.zeros((1, 1)))).size / 6
     nodal = _SOLVED_NODE * len(mesh.points) + _SHOWN_NODE * len(body_of(study).mesh.points)
     return instants * (nodal + _STATE_CELL / 8 * terms * mesh.cells.size / 20)

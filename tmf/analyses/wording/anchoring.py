@@ -21,7 +21,7 @@ _APART = 3.0  # standard deviations between specimens
 def basis(solution: Solution) -> str:
     """What the hours rest on, for the answer."""
     if not (solution.factors and solution.is_anchored):
-        return "unanchored"
+        return "unanchored: not calibrated to any measured crack"
     plain = f"{solution.lives(anchored=False)['hours']:,.0f} h unanchored"
     if any(each.fit.basis == "misfit" for each in solution.factors.specimens):
         return f"calibrated to measured cracks that the model fits poorly; {plain}"
@@ -184,7 +184,7 @@ def _borrowing(study: Study, prior: Prior) -> Iterator[str]:
             f"An anchor factor is beyond {_CREDIBLE:g} either way, so the measured cracks can hardly be from "
             "this rig. Record theirs in anchor.rig, or remove [anchor].",
         )
-    asked, steel = {*study.overrides, *study.draws}, list(steel_differences(study))
+    asked, steel = {*study.overrides, *study.draws}, steel_differences(study)
     edited = [key for key in rig_differences(study) if key not in asked and key not in steel]
     if edited := list(dict.fromkeys(_recorded_as(study, key) for key in edited)):
         yield Notice(

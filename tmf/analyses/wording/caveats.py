@@ -60,10 +60,9 @@ def void_reasons(solution: Solution) -> dict[str, str]:
 def _hot_wall(solution: Solution) -> Iterator[str]:
     material = solution.spec.material
     if found := overload(solution, material.yield_MPa):
+        loads = "The loads alone give {:.0f} MPa, above the yield stress of {:.0f} MPa at {:.0f} °C."
         yield Decisive(
-            "above-yield",
-            f"The loads alone give {found.stress:.0f} MPa, above the yield stress of {found.strength:.0f} "
-            f"MPa at {found.temperature:.0f} °C. The wall may bulge or stretch before it cracks.",
+            "above-yield", f"{loads.format(*found)} The wall may bulge or stretch before it cracks."
         )
     onset = _CREEP_FROM if material.creep_from_C is None else material.creep_from_C
     if (hottest := solution.heat["temperatures"].max()) > onset:

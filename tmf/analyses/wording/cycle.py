@@ -79,8 +79,10 @@ def ends(study: Study) -> str:
         return "free, since no face is named in mesh.loaded"
     along = "fixed at the displacement that the load gives when cold"
     if spec.cycle.has_end_strain or spec.load.control == "force":
-        along = "fixed at the given strain" if spec.cycle.has_end_strain else "free to move"
-    return f"plane, {along}, and " + ("free to tilt" if spec.load.bending == "free" else "not free to tilt")
+        along = "fixed at the given strain" if spec.cycle.has_end_strain else "free to move along the axis"
+    return (
+        "gripped so that they can tilt" if spec.load.bending == "free" else "gripped square"
+    ) + f", and {along}"
 
 
 def listings(solution: Solution) -> list[Listing]:
@@ -139,7 +141,8 @@ def warnings(solution: Solution) -> Iterator[str]:
         yield Decisive(
             "unboiled",
             f"Water meets a wall at {wall:.0f} °C with one film coefficient, where it would boil. On the "
-            "published rig that makes the life to a first crack ten times too long. Set boiling = true.",
+            "rig of Lee et al. (2008) that makes the life to a first crack ten times too long. Set "
+            f"{'cooling.' * (not spec.phases)}boiling = true.",
         )
     yield from _ramps_cut_short(solution)
     yield from _boiling(solution)

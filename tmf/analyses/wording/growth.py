@@ -165,7 +165,7 @@ def _on_the_mesh(crack: Arrays) -> Iterator[str]:
 
 def _on_the_weight_functions(crack: Arrays) -> Iterator[str]:
     if np.isfinite(crack["departs_at"]):
-        why = f"the field under an end of the crack is over {EVEN_WITHIN:.0%} off that under its middle"
+        why = f"the stress range at an end of the crack is over {EVEN_WITHIN:.0%} off that at its middle"
         why = "the crack is longer than twice the wall's thickness" if crack["is_too_long"] else why
         yield Notice(
             "weight-functions-range",

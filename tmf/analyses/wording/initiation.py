@@ -41,10 +41,9 @@ def warnings(solution: Solution) -> Iterator[str]:
         yield from _on_the_life(solution)
         yield from life_fit.warnings(solution)
         yield from life_curve.warnings(solution)
+        yield from _rivals(solution)
     if np.isfinite(solution.initiation):
         yield from _on_the_site(solution)
-    if not solution.spec.crack.existing:
-        yield from _rivals(solution)
 
 
 def _on_the_life(solution: Solution) -> Iterator[str]:
@@ -82,9 +81,7 @@ def _on_the_site(solution: Solution) -> Iterator[str]:
     spec, body, node = solution.spec, solution.body, solution.node
     if any(phase.is_wet for phase in spec.cycle.phases) and node not in body.wetted and not spec.crack.at:
         yield Notice("dry-site", "The crack starts away from the quenched surface: see the hot spot's place.")
-    if not spec.mesh:
-        return
-    if body.is_restrained(node) or node in body.end:
+    if spec.mesh and (body.is_restrained(node) or node in body.end):
         yield Decisive(
             "on-support",
             "The hot spot is on a support, where the strain depends on the mesh. Move the support "

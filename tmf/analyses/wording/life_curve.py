@@ -13,10 +13,10 @@ _GRACE = 10.0  # °C by which a table may be passed unremarked
 def assumptions(solution: Solution) -> Iterator[str]:
     chosen, table = solution.spec.initiation, life_curve(solution.study)
     if table and (tabulated := _tabulated(solution)):
+        peak = float(solution.site_temperatures.max())
         yield (
             f"The strain-life tables ({', '.join(tabulated)}) are read at each point's peak temperature, "
-            f"{_peak(solution):.0f} °C at the crack, with Young's modulus at "
-            f"{table.tested_at(_peak(solution)):.0f} °C."
+            f"{peak:.0f} °C at the crack, with Young's modulus at {table.tested_at(peak):.0f} °C."
         )
     if chosen.surface_factor != 1:
         yield f"Initiation life is divided by {chosen.surface_factor:g} for the surface finish."
@@ -34,7 +34,7 @@ def warnings(solution: Solution) -> Iterator[str]:
         )
     if not life_curve(solution.study):
         return
-    peak = _peak(solution)
+    peak = solution.site_temperatures.max()
     hottest = solution.heat["temperatures"][1:, solution.body.surface].max()
     if left := [
         f"{key} ({low:g} to {high:g} °C)"
@@ -53,10 +53,6 @@ def warnings(solution: Solution) -> Iterator[str]:
             f"The strain-life curve is read at the peak, {peak:.0f} °C, but gives a shorter life at "
             f"{harsher:.0f} °C, which the cycle passes too. The life may be too long.",
         )
-
-
-def _peak(solution: Solution) -> float:
-    return float(solution.site_temperatures.max())
 
 
 def _tabulated(solution: Solution) -> dict[str, tuple[float, float]]:

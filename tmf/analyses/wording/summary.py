@@ -83,7 +83,7 @@ def listings(solution: Solution, values: dict[str, Any]) -> list[Listing]:
         *anchoring.listings(solution),
         *cycle.listings(solution),
         Listing(
-            "Hot spot",
+            "Hot spot, where the crack starts",
             [*where, "Strain amplitude (%)", "Peak (°C)", "Crack from circumferential (°)", "Regime"],
             [
                 [

@@ -48,8 +48,8 @@ def choices(outlook: Outlook) -> list[Listing]:
     title = f"At {cell_text(outlook.advice.stop)} cycles"
     headings = ["If you find (mm)", "Run on to (cycles)", "That is (h)"]
     note = (
-        "Measure the depth into the wall. If it has no row, use the next deeper row. If there is none, or "
-        f"that row says to stop, stop and {_ASK}."
+        "Measure the depth into the wall. Between two rows, use the deeper one. If the crack is deeper than "
+        f"the last row, or its row says to stop, stop and {_ASK}."
     )
     return [Listing(title, headings, rows, note)] if rows else []
 
@@ -81,10 +81,7 @@ def _headline(outlook: Outlook, nominal: Mapping[str, Any], breaking: float) -> 
     if not (outlook.solution.is_anchored or outlook.history.depths.any()):
         yield f"Do not skip or delay a stop: the crack may {_surprise(outlook)} than expected."
     if breaking and nominal["limits"]:
-        yield (
-            "Watch the temperatures, and stop if one leaves the limits under “Always keep”. The chance of "
-            f"that is {max(breaking, 0.01):.0%}."
-        )
+        yield "Watch the temperatures, and stop if one leaves the limits under “Always keep”."
 
 
 def _surprise(outlook: Outlook) -> str:
