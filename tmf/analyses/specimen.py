@@ -69,6 +69,7 @@ def rehearse(study: Study) -> None:
     spec.crack.read("existing")
     if spec.anchor:
         spec.anchor.read()
+        spec.forecast.read("detectable_mm")
     for bounds in spec.limits.by_place.values():
         bounds.read()
         spec.limits.read("safety_margin_C")
