@@ -30,7 +30,7 @@ def test_examples_and_links(name, tmp_path, store):
         assert (PAGES[name].parent / target).exists(), target
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for language, code in re.findall(r"^```(\w*)\n(.*?)^```", text, re.M | re.S):
-        assert language in ("sh", "python", "toml", "bash", "csv")
+        assert language in ("sh", "python", "toml", "bash", "csv", "text")
         if language == "toml":
             assert tomllib.loads(code)
         elif language in ("sh", "python"):

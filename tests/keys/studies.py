@@ -135,7 +135,10 @@ BLOCK = {key: value for key, value in STRATIFIED.items() if key != "pipe"} | {
     "load": {"pressure_MPa": 5.0, "end_caps": False, "bending": "free"},
     "probes": {"inside": {"x_mm": 1.0, "y_mm": 4.0, "z_mm": 5.0}},
 }
-FREE_BLOCK = BLOCK | {"mesh": BLOCK["mesh"] | {"loaded": [], "symmetry": {}, "held": "BACK"}, "load": {}}
+FREE_BLOCK = BLOCK | {
+    "mesh": BLOCK["mesh"] | {"loaded": [], "symmetry": {}, "held": dict.fromkeys("xyz", "BACK")},
+    "load": {},
+}
 READINGS = [{"cycles": 10000.0, "depth_mm": 0.3}, {"cycles": 16000.0, "depth_mm": 0.9}]
 TIMES = {"heating_s": 20.0, "cooling_s": 10.0}
 MEASURED = RING | {
@@ -316,7 +319,7 @@ VALUES = {
     "exposed": ["Y1"],
     "held.x": ["Y0"],
     "held.y": ["Y1"],
-    "held.z": ["Y0"],
+    "held.z": [["BACK", "Z0"]],
     "symmetry": [{"z": "Z0", "y": "Y0"}],
     "loaded": [[]],
     "pressurised": ["LOW"],

@@ -37,7 +37,7 @@ def study_on(tmp_path):
         ({"load.moment_kNm": 1, "mesh.up": "x"}, "mirrored in x cannot bend"),
         ({"load.pressure_MPa": 1, "mesh.pressurised": "wetted"}, "all round a bore"),
         ({"mesh.held": {}}, "not held: it can slide along y"),
-        ({"mesh.heated": "bore"}, "mesh.heated: holds no whole cell"),
+        ({"mesh.heated": "bore"}, "mesh.heated: holds no whole element"),
         ({"mesh.wetted": "pin"}, "holds no whole outer face"),
         ({"mesh.loaded": "outside"}, "mesh.loaded: must be a flat face"),
         ({"mesh.held": "end"}, "also held along z"),
