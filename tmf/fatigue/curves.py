@@ -74,6 +74,14 @@ class StrainLife:
         return [(factor * coefficient, exponent + self.b) for coefficient, exponent in terms]
 
 
+def elastic_line(tensile_strength: float, modulus: float) -> tuple[float, float]:
+    """An estimate of the strength coefficient (MPa) and its exponent b, from a tensile test in MPa.
+
+    It is that of Muralidharan and Manson's modified universal slopes (1988), as recalled.
+    """
+    return 0.623 * modulus * (tensile_strength / modulus) ** 0.832, -0.09
+
+
 def multiaxiality(triaxiality: Floats) -> Floats:
     """Manson and Halford's divisor of ductility, from (sum of principal stresses) / (von Mises stress)."""
     return np.where(triaxiality >= 1, triaxiality, 1 / (2 - np.minimum(triaxiality, 1)))

@@ -12,7 +12,11 @@ import numpy as np
 from tmf.arrays import Bools, Floats
 from tmf.fatigue import curves, tensors
 from tmf.fatigue.curves import StrainLife
+from tmf.fatigue.paths import StrainPath
 from tmf.loops import Loops, count_loops
+
+TYPICAL_SENSITIVITY = 0.75
+TORSION_RELIEF = 0.15
 
 _TURNS = np.radians(np.arange(0, 180, 5))
 _TILTS = np.radians([45, 90, 135])  # from the surface normal: the planes of largest shear at a free surface
@@ -75,6 +79,33 @@ def morrow(history: SurfaceHistory, curve: StrainLife, triaxial: bool = False) -
         return curve.of(loops.point).morrow(amplitude, mean, loss)
 
     return Initiation(_miner_life(history.equivalent, life), history.opening)
+
+
+def multiaxial(history: SurfaceHistory, curve: StrainLife, sensitivity: Floats | float) -> Initiation:
+    """Morrow's equation on a bar's axial strain, raised where the strain axes turn and lowered in torsion."""
+    path = StrainPath.of(history.strain, history.ranges[0], history.normals)
+    turning = 1 + sensitivity * path.nonproportionality()
+    factor = turning * (1 - TORSION_RELIEF * np.maximum(1 - path.triaxiality(), 0))
+    stress = history.across(history.stress)
+
+    def life(loops: Loops, amplitude: Floats) -> Floats:
+        mean = (loops.highest(stress) + loops.lowest(stress)) / 2
+        return curve.of(loops.point).morrow(factor[loops.point] * amplitude, mean)
+
+    along = path.axial(0)
+    cycles = _miner_life(along, life)
+    for angle in np.radians([45, 90, 135]):
+        other = path.axial(angle)
+        # Loops whose ranges add up to less than the longest chord cannot do more damage than it does.
+        matters = np.abs(other - np.roll(other, 1, axis=0)).sum(axis=0) / 2 > np.ptp(along, axis=0)
+        if matters.any():
+            cycles = np.minimum(cycles, _miner_life(other * matters, life))
+    return Initiation(cycles, history.opening)
+
+
+def nonproportional_sensitivity(proof_stress: Floats, tensile_strength: Floats) -> Floats:
+    """The share by which a circular path raises the strain amplitude."""
+    return np.clip(2 * (1 - proof_stress / tensile_strength), 0.3, TYPICAL_SENSITIVITY)
 
 
 def smith_watson_topper(history: SurfaceHistory, curve: StrainLife) -> Initiation:
