@@ -10,6 +10,7 @@ MM = 1e-3
 INCH = 0.0254
 KSI = 6.894757293168
 HOUR = 3600.0
+KELVIN = 273.15  # at 0 °C
 
 LengthUnit = Literal["m", "cm", "mm", "in"]
 LENGTH = {"m": 1.0, "cm": 1e-2, "mm": MM, "in": INCH}
@@ -34,7 +35,7 @@ _FACTORS = {
     "count": {"cycles": 1.0, "reversals": 0.5},
     "ratio": {"fraction": 1.0, "%": 1e-2, "‰": 1e-3, "microstrain": 1e-6},
 }
-_FREEZING = {"K": 273.15, "°F": 32.0}
+_FREEZING = {"K": KELVIN, "°F": 32.0}
 
 DIMENSION = {unit: dimension for dimension, units in _FACTORS.items() for unit in units}
 

@@ -17,7 +17,7 @@ from benchmarks.validation.pipe_cases import (
 )
 from benchmarks.validation.tables import table
 from tmf.store import Store
-from tmf.study.kinds.specimen.initiation import LifeModel
+from tmf.study.initiation import LifeModel
 
 QUENCHES: dict[str, tuple[str, dict[str, Any]]] = {
     "boiling, the correlation's 5.3 MW/m² (as shipped)": (BOILING, {}),

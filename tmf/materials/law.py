@@ -14,6 +14,7 @@ from itertools import accumulate
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tmf.arrays import Floats
 from tmf.kernels.compiled import inlined, specialised
@@ -52,17 +53,23 @@ def stays_elastic(stress: Floats, table: Floats, p: int, dt: Floats, state: Floa
 
 
 class Law(MechanicalProperties, ABC):
-    """A law sets its `rows`, its `slots`, and `inlined` pieces `update` and, for speed, `stays_elastic`."""
+    """A law sets its `rows`, its `slots`, and `inlined` pieces `update` and, for speed, `stays_elastic`.
 
-    rows, slots, depends_on_time = ROW, SLOT, True
+    One that `evolves` goes on changing for hundreds of cycles. The solver jumps over some of them, by
+    carrying each slot on at its rate, so a slot should change steadily and a little too much of it do no
+    harm.
+    """
+
+    rows, slots, depends_on_time, evolves = ROW, SLOT, True, False
     update, stays_elastic = staticmethod(abstractmethod(update)), staticmethod(stays_elastic)
 
     def properties(self, temperature: Floats) -> dict[str, list[Floats]]:
         """The rows under each of the law's own names."""
         return {}
 
-    def initial_state(self, inelastic_strain: Floats, table: Floats) -> Floats:
-        """The state of points that have reached this strain (points, 6), at the table's last instant."""
+    def initial_state(self, inelastic_strain: Floats, table: Floats, accumulated: ArrayLike = 0.0) -> Floats:
+        """The state of points that have reached this strain (points, 6) at the table's last instant, by a
+        path of the length `accumulated`."""
         return np.pad(inelastic_strain, ((0, 0), (0, self.slots.end - SLOT.end)))
 
     def tangent(self, table: Floats, dt: float, old: Floats, new: Floats) -> Floats:

@@ -17,6 +17,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tmf.arrays import Floats
 from tmf.kernels.compiled import inlined
@@ -27,6 +28,8 @@ from tmf.materials.properties import Curve
 
 # The last name of each repeats for every back stress: its C and gamma, and its A.
 ROW, SLOT = layout(law.ROW, yield_stress=1, back_stress=2), layout(law.SLOT, back_strain=6)
+Places = tuple[int, int]  # the first row and the first slot of the back stresses
+_BACK = ROW.back_stress, SLOT.back_strain
 
 
 @dataclass(frozen=True)
@@ -48,39 +51,37 @@ class Plasticity(law.Law):
         terms = [curve(temperature) for term in self.back_stresses for curve in (term.modulus, term.recovery)]
         return {"yield_stress": [self.yield_stress(temperature)], "back_stress": terms}
 
-    def initial_state(self, plastic: Floats, table: Floats) -> Floats:
+    def pulled(self, temperature: ArrayLike, plastic_strain: float = 0.002) -> Floats:
+        """The stress at this plastic strain in a quick first pull. By default it is the proof stress."""
+        stress = self.yield_stress(temperature)
+        for term in self.back_stresses:
+            recovered = np.maximum(term.recovery(temperature) * plastic_strain, 1e-12)
+            stress = stress - term.modulus(temperature) * plastic_strain * np.expm1(-recovered) / recovered
+        return stress
+
+    def initial_state(self, plastic: Floats, table: Floats, accumulated: ArrayLike = 0.0) -> Floats:
         """The back stresses are taken as if the strain had been reached in one pull."""
-        recovery = table[:, ROW.back_stress + 1 :: 2, -1].T.astype(float)
+        recovery = table[:, self.rows.back_stress + 1 :: 2, -1].T.astype(float)
         recovered = np.maximum(recovery * equivalent_strain(plastic), 1e-12)[:, :, None]
-        return np.hstack([plastic, *(-np.expm1(-recovered) / recovered * plastic)])
+        between = np.zeros((len(plastic), self.slots.back_strain - law.SLOT.end))
+        return np.hstack([plastic, between, *(-np.expm1(-recovered) / recovered * plastic)])
 
     def tangent(self, table: Floats, dt: float, old: Floats, new: Floats) -> Floats:
         """It is exact for linear hardening, and symmetric. With dynamic recovery it is an upper bound."""
         table, flow = table[:, :, 0].astype(float), inelastic_strain(new) - inelastic_strain(old)
-        shear, terms, dp = table[:, ROW.shear_modulus], table[:, ROW.back_stress :], equivalent_strain(flow)
+        shear, terms = table[:, ROW.shear_modulus], table[:, self.rows.back_stress :]
+        dp = equivalent_strain(flow)
         hardening = np.sum(terms[:, ::2] / (1 + terms[:, 1::2] * dp[:, None]), axis=1)
         across = 1 - 3 * shear * dp / (table[:, ROW.yield_stress] + (3 * shear + hardening) * dp)
         # The floor keeps a perfectly plastic body's matrix positive definite.
         along = np.where(dp > 0, np.maximum(hardening / (3 * shear + hardening), 1e-4), 1.0)
-        normal = flow / (math.sqrt(1.5) * np.maximum(dp, 1e-300))[:, None]
-        softening = (2 * shear * (along - across))[:, None, None] * normal[:, :, None] * normal[:, None]
-        return isotropic_moduli(shear * across, table[:, ROW.bulk_modulus]) + softening
+        return flow_moduli(table, flow, along, across)
 
     @staticmethod
     @inlined
     def stays_elastic(stress: Floats, table: Floats, p: int, dt: Floats, state: Floats) -> bool:
-        """Whether (4) holds at every instant."""
-        row, slot = table.shape[1] * p, state.shape[1] * p + SLOT.back_strain
-        mean, squares = (load(stress, 0) + load(stress, 1) + load(stress, 2)) * (1 / 3), spread(0.0)
-        for k in range(6):
-            normal = 1.0 if k < 3 else 0.0
-            relative = load(stress, k) - normal * mean
-            for i in range((table.shape[1] - ROW.back_stress) // 2):
-                modulus = load(table, row + ROW.back_stress + 2 * i)
-                relative -= modulus * (2 / 3 * entry(state, slot + 6 * i + k))
-            squares += relative * relative * (3.0 - 1.5 * normal)
-        strength = 1.0 * load(table, row + ROW.yield_stress)
-        return largest(squares - strength * strength) <= 0
+        radius = 1.0 * load(table, table.shape[1] * p + ROW.yield_stress)
+        return is_inside(stress, table, p, state, _BACK, radius)
 
     @staticmethod
     @inlined
@@ -94,53 +95,114 @@ class Plasticity(law.Law):
         state: Floats,
         work: Floats,
     ) -> float:
-        """The return map."""
-        shear, terms = np.float64(table[p, ROW.shear_modulus, now]), (table.shape[1] - ROW.back_stress) // 2
-        dilation, relative = strain[0, now] + strain[1, now] + strain[2, now], work
-        for k in range(6):  # the trial deviator
-            elastic = strain[k, now] - state[p, SLOT.inelastic_strain + k]
-            stress[k, now] = 2 * shear * (elastic - (dilation / 3 if k < 3 else 0.0))
-
-        dp, mises = 0.0, 0.0
-        for iteration in range(61):  # Newton's method on (5)
-            stiffness = slope = 3 * shear
-            for k in range(6):
-                relative[k] = stress[k, now]
-            for i in range(terms):
-                z = 1 / (1 + table[p, ROW.back_stress + 2 * i + 1, now] * dp)
-                hardening = z * table[p, ROW.back_stress + 2 * i, now]
-                stiffness += hardening
-                slope += z * hardening
-                for k in range(6):
-                    relative[k] -= 2 / 3 * hardening * state[p, SLOT.back_strain + 6 * i + k]
-            squares = 0.0
-            for k in range(6):
-                squares += relative[k] * relative[k] * (1.5 if k < 3 else 3.0)
-            mises = math.sqrt(squares)
-            excess = mises - stiffness * dp - table[p, ROW.yield_stress, now]
-            if (excess <= 0 and iteration == 0) or abs(excess) < 1e-10 * mises:
-                break
-            for i in range(terms):
-                row, slot = ROW.back_stress + 2 * i, SLOT.back_strain + 6 * i
-                recovery = np.float64(table[p, row + 1, now])
-                if recovery > 0:
-                    aligned = 0.0
-                    for k in range(6):
-                        aligned += relative[k] * state[p, slot + k] * (1.0 if k < 3 else 2.0)
-                    slope -= table[p, row, now] * recovery / (1 + recovery * dp) ** 2 * aligned / mises
-            dp = max(dp + excess / max(slope, 3 * shear), dp / 2)
-            if iteration == 60:
-                stress[0, now] = math.nan
-
+        shear = np.float64(table[p, ROW.shear_modulus, now])
+        trial_deviator(strain, p, now, shear, stress, state)
+        radius = (np.float64(table[p, ROW.yield_stress, now]), 0.0, 0.0)
+        dp = return_map(table, p, now, shear, radius, _BACK, stress, state, work)
         if dp > 0:
             for k in range(6):
-                relative[k] *= 1.5 * dp / mises  # now the plastic strain of the step
-                stress[k, now] -= 2 * shear * relative[k]
-                state[p, SLOT.inelastic_strain + k] += relative[k]
-            for i in range(terms):
-                z, slot = 1 / (1 + table[p, ROW.back_stress + 2 * i + 1, now] * dp), SLOT.back_strain + 6 * i
-                for k in range(6):
-                    state[p, slot + k] = z * (state[p, slot + k] + relative[k])
-        for k in range(3):
-            stress[k, now] += table[p, ROW.bulk_modulus, now] * dilation
+                stress[k, now] -= 2 * shear * work[k]
+                state[p, SLOT.inelastic_strain + k] += work[k]
+            move_back_stresses(table, p, now, dp, _BACK, state, work)
+        add_pressure(strain, table, p, now, stress)
         return dp
+
+
+def flow_moduli(table: Floats, flow: Floats, along: Floats, across: Floats) -> Floats:
+    """Where the shear modulus falls to these shares, `along` the `flow` and `across` it."""
+    shear = table[:, ROW.shear_modulus]
+    normal = flow / (math.sqrt(1.5) * np.maximum(equivalent_strain(flow), 1e-300))[:, None]
+    softening = (2 * shear * (along - across))[:, None, None] * normal[:, :, None] * normal[:, None]
+    return isotropic_moduli(shear * across, table[:, ROW.bulk_modulus]) + softening
+
+
+@inlined
+def is_inside(stress: Floats, table: Floats, p: int, state: Floats, back: Places, radius: Floats) -> bool:
+    """Whether (4) holds in every lane."""
+    row, slot = table.shape[1] * p + back[0], state.shape[1] * p + back[1]
+    mean, squares = (load(stress, 0) + load(stress, 1) + load(stress, 2)) * (1 / 3), spread(0.0)
+    for k in range(6):
+        normal = 1.0 if k < 3 else 0.0
+        relative = load(stress, k) - normal * mean
+        for i in range((table.shape[1] - back[0]) // 2):
+            relative -= load(table, row + 2 * i) * (2 / 3 * entry(state, slot + 6 * i + k))
+        squares += relative * relative * (3.0 - 1.5 * normal)
+    return largest(squares - radius * radius) <= 0
+
+
+@inlined
+def trial_deviator(strain: Floats, p: int, now: int, shear: float, stress: Floats, state: Floats) -> None:
+    dilation = strain[0, now] + strain[1, now] + strain[2, now]
+    for k in range(6):
+        elastic = strain[k, now] - state[p, SLOT.inelastic_strain + k]
+        stress[k, now] = 2 * shear * (elastic - (dilation / 3 if k < 3 else 0.0))
+
+
+@inlined
+def return_map(
+    table: Floats,
+    p: int,
+    now: int,
+    shear: float,
+    radius: tuple[float, float, float],
+    back: Places,
+    trial: Floats,
+    state: Floats,
+    flow: Floats,
+) -> float:
+    """Gives dp, by Newton's method on (5), and the step's plastic strain in `flow`. It changes no state.
+
+    The `radius` of the elastic range is its first number, less the second times exp(-third × dp).
+    """
+    terms, dp, mises = (table.shape[1] - back[0]) // 2, 0.0, 0.0
+    for iteration in range(61):
+        lacking = radius[1] * math.exp(-radius[2] * dp) if radius[1] and dp else radius[1]
+        stiffness, slope = 3 * shear, 3 * shear + radius[2] * lacking
+        for k in range(6):
+            flow[k] = trial[k, now]  # for now the stress, less the back stress
+        for i in range(terms):
+            z = 1 / (1 + table[p, back[0] + 2 * i + 1, now] * dp)
+            hardening = z * table[p, back[0] + 2 * i, now]
+            stiffness += hardening
+            slope += z * hardening
+            for k in range(6):
+                flow[k] -= 2 / 3 * hardening * state[p, back[1] + 6 * i + k]
+        squares = 0.0
+        for k in range(6):
+            squares += flow[k] * flow[k] * (1.5 if k < 3 else 3.0)
+        mises = math.sqrt(squares)
+        excess = mises - stiffness * dp - (radius[0] - lacking)
+        if (excess <= 0 and iteration == 0) or abs(excess) < 1e-10 * mises:
+            break
+        for i in range(terms):
+            row, slot = back[0] + 2 * i, back[1] + 6 * i
+            recovery = np.float64(table[p, row + 1, now])
+            if recovery > 0:
+                aligned = 0.0
+                for k in range(6):
+                    aligned += flow[k] * state[p, slot + k] * (1.0 if k < 3 else 2.0)
+                slope -= table[p, row, now] * recovery / (1 + recovery * dp) ** 2 * aligned / mises
+        dp = max(dp + excess / max(slope, 3 * shear), dp / 2)
+        if iteration == 60:
+            trial[0, now] = math.nan
+    for k in range(6):
+        flow[k] *= 1.5 * dp / mises if dp > 0 else 0.0
+    return dp
+
+
+@inlined
+def move_back_stresses(
+    table: Floats, p: int, now: int, dp: float, back: Places, state: Floats, flow: Floats
+) -> None:
+    """By (3)."""
+    for i in range((table.shape[1] - back[0]) // 2):
+        z, slot = 1 / (1 + table[p, back[0] + 2 * i + 1, now] * dp), back[1] + 6 * i
+        for k in range(6):
+            state[p, slot + k] = z * (state[p, slot + k] + flow[k])
+
+
+@inlined
+def add_pressure(strain: Floats, table: Floats, p: int, now: int, stress: Floats) -> None:
+    mean = table[p, ROW.bulk_modulus, now] * (strain[0, now] + strain[1, now] + strain[2, now])
+    for k in range(3):
+        stress[k, now] += mean

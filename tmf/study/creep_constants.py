@@ -1,11 +1,15 @@
-"""Creep and creep crack growth constants, entered with their units."""
+"""Creep, creep rupture and creep crack growth constants, entered with their units."""
 
-from typing import Literal
+from itertools import pairwise
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from tmf.fatigue.rupture import Rupture
 from tmf.fracture.creep import PowerLaw
-from tmf.study.section import Celsius, Positive, Section
+from tmf.materials.creep_plasticity import Norton
+from tmf.study.section import BadKey, Celsius, Positive, Section
+from tmf.study.tabulated import Tabulated, entries, number_or_rows
 from tmf.units import HOUR, INCH, KSI, MM
 
 _STRESS = {"MPa": 1.0, "ksi": KSI}
@@ -30,12 +34,61 @@ class CreepConstants(Section):
     stress_unit: Literal["MPa", "ksi"]
     """The unit of stress."""
     temperature_C: Celsius | None = None
-    """Where the constants were measured. A study at another temperature gets a warning."""
+    """Where the constants hold. A creep crack at another temperature gets a warning."""
+    activation_kJ_mol: Annotated[float, Field(ge=10, le=2000)] | None = None
+    """Q, by which A follows temperature as exp(-Q / RT). A stress solve has creep only with it."""
+
+    @model_validator(mode="after")
+    def _has_a_temperature(self) -> Self:
+        if self.activation_kJ_mol and self.temperature_C is None:
+            raise BadKey("temperature_C", "is missing, and activation_kJ_mol needs it. Add it.")
+        return self
+
+    def against_temperature(self) -> Norton | None:
+        if not self.activation_kJ_mol:
+            return None
+        assert self.temperature_C is not None
+        return Norton(self.law().coefficient, self.exponent, self.temperature_C, 1e3 * self.activation_kJ_mol)
 
     def law(self) -> PowerLaw:
         """Strain per second from MPa."""
         scale = _STRAIN_RATE[self.rate_unit] / _STRESS[self.stress_unit] ** self.exponent
         return PowerLaw(self.coefficient * scale, self.exponent)
+
+
+class RuptureConstants(Section):
+    constant: float = Field(ge=5, le=50)
+    """C in the Larson-Miller parameter, P = T (C + log10 of the hours to rupture), with T in kelvin."""
+    larson_miller: Annotated[Tabulated, number_or_rows("stresses", "[[50, 21200], [200, 18000]]", 0.1)]
+    """Rows of [MPa, P]. P is linear in the logarithm of stress, between the rows and beyond them."""
+    knee: Annotated[list[Annotated[float, Field(gt=0, lt=1)]], Field(min_length=2, max_length=2)] = Field(
+        [0.3, 0.3]
+    )
+    """[fatigue damage, creep damage] at the corner of the interaction diagram."""
+
+    @model_validator(mode="after")
+    def _falls(self) -> Self:
+        values = entries(self.larson_miller)
+        if len(values) < 2 or any(later >= first for first, later in pairwise(values)):
+            raise BadKey(
+                "larson_miller", "needs two or more rows of [MPa, P], with P falling as stress rises."
+            )
+        # At rupture lives of 0.001 h at 300 °C, and of 10 million hours at 1200 °C.
+        low, high = 573 * (self.constant - 3), 1473 * (self.constant + 7)
+        if max(values) < low or min(values) > high or max(values) > 1.3 * high:
+            raise BadKey(
+                "larson_miller",
+                f"has P from {min(values):g} to {max(values):g}, which is no steel's. Give it in kelvin (not "
+                "Rankine) and whole (not in thousands).",
+            )
+        if sum(self.knee) > 1:
+            raise BadKey("knee", "adds up to more than 1, as if each damage made up for the other. Lower it.")
+        return self
+
+    def law(self) -> Rupture:
+        assert isinstance(self.larson_miller, list)
+        stresses, parameters = zip(*self.larson_miller, strict=True)
+        return Rupture(self.constant, stresses, parameters, (self.knee[0], self.knee[1]))
 
 
 class CreepGrowthConstants(Section):

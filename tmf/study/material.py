@@ -8,11 +8,12 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from tmf.errors import InputError, suggestion
+from tmf.materials.creep_plasticity import CreepPlasticity, Norton, Voce
 from tmf.materials.plasticity import BackStress, Plasticity
 from tmf.materials.properties import ThermalProperties
 from tmf.readers.documents import read_toml
 from tmf.readers.text import beside
-from tmf.study.creep_constants import CreepConstants, CreepGrowthConstants
+from tmf.study.creep_constants import CreepConstants, CreepGrowthConstants, RuptureConstants
 from tmf.study.growth_constants import ParisConstants, ParisScatterConstants
 from tmf.study.keys import merged, set_value, value_at
 from tmf.study.section import BadKey, Celsius, Section
@@ -32,6 +33,13 @@ class ChabocheTerm(Section):
     """C, the term's slope against plastic strain at zero back stress."""
     recall: Annotated[Property, within(0, 1e6)]
     """Gamma. The term saturates at C / gamma; 0 makes it linear."""
+
+
+class CyclicHardening(Section):
+    saturation_MPa: Annotated[Property, within(-1e4, 1e4)]
+    """Voce's Q, by which cycling widens the elastic range in the end. A negative Q softens."""
+    rate: Annotated[Property, within(0, 1e4, above=True)]
+    """Voce's b. All but 1/e of Q is reached at an accumulated plastic strain of 1 / b."""
 
 
 class Material(Section):
@@ -68,6 +76,8 @@ class Material(Section):
     """Linear kinematic hardening, d(stress)/d(plastic strain). Replaces the base's `chaboche`."""
     chaboche: Annotated[list[ChabocheTerm], Field(min_length=1, max_length=8)] | None = None
     """Nonlinear kinematic hardening, one entry a back stress. Replaces the base's `plastic_modulus_MPa`."""
+    cyclic_hardening: CyclicHardening | None = None
+    """Isotropic hardening or softening with accumulated plastic strain."""
     strain_life: StrainLifeConstants | None = None
     """The strain-life curve."""
     paris: ParisConstants | None = None
@@ -76,8 +86,12 @@ class Material(Section):
     """How the constants of `paris` vary between specimens."""
     creep_from_C: Celsius | None = None
     """The temperature from which creep begins to matter. A specimen that gets hotter is warned of it."""
+    creep_to_C: Celsius | None = None
+    """The temperature to which `creep` and `rupture` hold. A wall or bar that gets hotter is warned of it."""
     creep: CreepConstants | None = None
     """Secondary creep."""
+    rupture: RuptureConstants | None = None
+    """The time to creep rupture, which adds creep damage to initiation."""
     creep_growth: Annotated[dict[str, CreepGrowthConstants], Field(min_length=1)] | None = None
     """Creep crack growth laws, each under a name of your choice, such as `[creep_growth.upper_bound]`."""
     toughness_MPa_sqrt_m: Annotated[Property, within(0.1, 2000)] | None = None
@@ -86,11 +100,20 @@ class Material(Section):
     """Charpy V-notch energy, to estimate the toughness. Replaces the base's `toughness_MPa_sqrt_m`."""
 
     @model_validator(mode="after")
-    def _one_of_each_alternative(self) -> Self:
+    def _consistent(self) -> Self:
         if self.chaboche and self.plastic_modulus_MPa is not None:
             raise BadKey("chaboche", "cannot stand beside plastic_modulus_MPa. Keep one of them.")
         if self.charpy_J is not None and self.toughness_MPa_sqrt_m is not None:
             raise BadKey("charpy_J", "cannot stand beside toughness_MPa_sqrt_m. Keep the measured toughness.")
+        if self.cyclic_hardening and self.yield_MPa:
+            first, gained = curve(self.yield_MPa), curve(self.cyclic_hardening.saturation_MPa)
+            for row in sorted({*first.temperatures, *gained.temperatures}):
+                if first(row) + gained(row) <= 0:
+                    raise BadKey(
+                        "cyclic_hardening.saturation_MPa",
+                        f"softens by {-gained(row):g} MPa at {row:g} °C, where yield_MPa is only "
+                        f"{first(row):g}. Make it smaller in size.",
+                    )
         return self
 
     def require(self, *keys: str) -> None:
@@ -114,13 +137,25 @@ class Material(Section):
 
     def mechanical(self) -> Plasticity:
         terms = [BackStress(curve(term.modulus_MPa), curve(term.recall)) for term in self.chaboche or []]
-        return Plasticity(
+        law = Plasticity(
             modulus=curve(self.modulus_GPa, 1e3),
             poisson_ratio=self.poisson_ratio,
             yield_stress=curve(self.yield_MPa),
             expansion=curve(self.expansion_per_K),
             back_stresses=tuple(terms or [BackStress(curve(self.plastic_modulus_MPa), curve(0.0))]),
             expansion_from=self.expansion_from_C,
+        )
+        given, creep = self.cyclic_hardening, self.norton()
+        voce = Voce(curve(given.saturation_MPa), curve(given.rate)) if given else None
+        return CreepPlasticity(**vars(law), hardening=voce, creep=creep) if voce or creep else law
+
+    def norton(self) -> Norton | None:
+        """The creep that acts in a stress solve. Without an activation energy, [creep] is left unread."""
+        creep: CreepConstants | None = dict(self)["creep"]
+        return (
+            self.creep.against_temperature()
+            if creep and dict(creep)["activation_kJ_mol"] and self.creep
+            else None
         )
 
 

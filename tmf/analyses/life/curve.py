@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import scipy
 
-from tmf.analyses.body.geometry import spec_of
 from tmf.arrays import Bools, Floats, Ints
 from tmf.fatigue.fit import FEWEST, Bars, CurveFit, fit_curve, has_stresses
 from tmf.fatigue.tables import ROOM_TEMPERATURE, StrainLifeTable
@@ -14,6 +13,7 @@ from tmf.materials.properties import Curve
 from tmf.readers.tables.strain_life import FatigueTests, read_fatigue_tests
 from tmf.readers.text import read_bytes
 from tmf.readers.understood import remembered
+from tmf.study.initiation import life_spec_of
 from tmf.study.material import curve
 from tmf.study.section import BadKey
 from tmf.study.strain_life import StrainLifeTests
@@ -80,7 +80,7 @@ def life_curve(study: Study) -> StrainLifeTable | None:
 
 def fitted_tests(study: Study) -> FittedTests | None:
     """None unless the study's curve is fitted to tests."""
-    given, constants = _entered(study), spec_of(study).material.strain_life
+    given, constants = _entered(study), life_spec_of(study).material.strain_life
     if not (given and constants and constants.tests):
         return None
     has_line = None not in (constants.strength_coefficient_MPa, constants.strength_exponent)
@@ -98,7 +98,7 @@ def life_log_sd(study: Study) -> float | None:
 
 def _entered(study: Study) -> StrainLifeTable | None:
     """With 0 for a constant that is left to the tests."""
-    spec = spec_of(study)
+    spec = life_spec_of(study)
     given, solid = spec.material.strain_life, spec.material.mechanical()
     if not given or spec.initiation.model == "nureg-6909":
         return None

@@ -7,47 +7,53 @@ from scipy import sparse
 
 from tmf.analyses.body.geometry import chosen_site, spec_of
 from tmf.analyses.history import History
-from tmf.analyses.life.curve import life_curve
+from tmf.analyses.life import damage
+from tmf.analyses.life.damage import Damage, Exposure
 from tmf.arrays import Floats, Ints
 from tmf.fatigue import models, tensors
 from tmf.fem.locate import locate, thickness_along
 from tmf.store import Arrays
-from tmf.study.kinds.specimen.spec import SpecimenSpec
+from tmf.study.initiation import LifeModel
 from tmf.study.study import Study
 
 _PATH = np.linspace(0, 1, 41) ** 2  # through the wall, closest at the cracked surface
+_COMPARED = 40  # the nodes of shortest life by `morrow`, at which `multiaxial` is tried too
 
 
 def hot_spot(study: Study, history: History) -> Arrays:
-    """Gives nodal `amplitude` and `cycles` (NaN inside), and the crack's site: the hot spot, or `crack.at`.
+    """Gives nodal `amplitude`, `creep_damage`, `fatigue_damage` and `cycles` (the last two NaN inside), and
+    the crack's site: the hot spot, or `crack.at`.
 
-    The site has a `point`, its nearest `node`, its `life` and `site_amplitude`, the surface's outward
-    `normal`, the `plane` and `opening` normals, and the fields (instants, points, ...) along the `path`
-    into the wall from it.
+    The site has a `point`, its nearest `node`, its `life`, `site_amplitude`, `site_fatigue` and `site_creep`,
+    the surface's outward `normal`, the `plane` and `opening` normals, and the fields (instants, points, ...)
+    along the `path` into the wall from it. `multiaxial_life` is what that model would give for `morrow`.
     """
-    spec, body = spec_of(study), history.body
-    temperature, strain, stress = history.temperature, history.strain, history.stress
+    body, temperature, strain, stress = history.body, history.temperature, history.strain, history.stress
 
-    def life_at(places: sparse.csr_array) -> tuple[models.SurfaceHistory, models.Initiation]:
+    def life_at(
+        places: sparse.csr_array, model: LifeModel | None = None
+    ) -> tuple[models.SurfaceHistory, Damage]:
         normals = places @ body.normals
         normals /= np.linalg.norm(normals, axis=1, keepdims=True)
         local = models.SurfaceHistory(at(places, strain), at(places, stress), normals)
-        return local, lives(study, history, local, places.argmax(axis=1), at(places, temperature))
+        met = Exposure(history.steps, at(places, temperature), history.is_wet[:, places.argmax(axis=1)])
+        return local, damage.damage(study, local, met, model)
 
     distinct, stand_in = np.unique(history.alike, return_inverse=True)
     surface = np.intersect1d(body.surface, distinct)
     amplitude = tensors.largest_range(strain[:, distinct].astype(float))[0][stand_in]
     nodes = sparse.eye_array(len(amplitude), format="csr")
-    cycles = np.full(len(amplitude), np.nan)
-    factor = _factor(spec)
-    cycles[surface] = factor * life_at(nodes[surface])[1].cycles
-    cycles = cycles[distinct][stand_in]
-    site = chosen_site(study)
+    on_surface, everywhere = np.full((2, len(amplitude)), np.nan), life_at(nodes[surface])[1]
+    on_surface[:, surface] = everywhere.cycles, everywhere.fatigue
+    cycles, fatigue = on_surface[:, distinct][:, stand_in]
+    site = compared = chosen_site(study)
     if site is None:
         # Along an even pipe only round-off would choose, so the crack is put at mid-length.
         among = surface[~(body.is_even_along & (body.mesh.points[surface, body.axis] != 0))]
-        site = nodes[among[np.lexsort((-amplitude[among], cycles[among]))[:1]]]
+        compared = nodes[among[np.lexsort((-amplitude[among], cycles[among]))[:_COMPARED]]]
+        site = compared[:1]
     local, found = life_at(site)
+    second = life_at(compared, "multiaxial")[1] if _is_compared(study) else found
 
     start, inward = (site @ body.mesh.points)[0], -local.normals[0]
     path = _PATH * thickness_along(body.mesh, start, inward)
@@ -55,9 +61,14 @@ def hot_spot(study: Study, history: History) -> Arrays:
     return {
         "amplitude": amplitude,
         "cycles": cycles,
+        "fatigue_damage": fatigue,
+        "creep_damage": creep_at(study, history, distinct)[stand_in],
         "point": start,
         "node": site.argmax(axis=1)[0],
-        "life": factor * found.cycles[0],
+        "life": found.cycles[0],
+        "multiaxial_life": second.cycles.min(),
+        "site_fatigue": found.fatigue[0],
+        "site_creep": found.creep[0],
         "site_amplitude": tensors.largest_range(local.strain)[0][0],
         "normal": local.normals[0],
         "plane": found.plane[0],
@@ -74,52 +85,23 @@ def at(places: sparse.csr_array, field: Floats) -> Floats:
     return np.array([places @ instant for instant in field])
 
 
-def lives(
-    study: Study, history: History, local: models.SurfaceHistory, nodes: Ints, temperature: Floats
-) -> models.Initiation:
-    """The lives of a polished surface that goes through `local`, at or by these nodes of the history."""
-    model, constants, table = spec_of(study).initiation.model, _constants(study), life_curve(study)
-    if table is None:
-        if not constants:
-            return models.nureg(local, np.ones(len(nodes)))
-        (oxygen, rate), steps, is_wet = constants, history.steps, history.is_wet[:, nodes]
-        return models.nureg(local, models.mean_water_factor(local, steps, temperature, oxygen, rate, is_wet))
-    # Life mostly falls as steel gets hotter, so the peak's isothermal curve is the cautious one.
-    curve = table.at(temperature.max(axis=0))
-    match model:
-        case "swt":
-            return models.smith_watson_topper(local, curve)
-        case "fatemi-socie":
-            return models.fatemi_socie(local, curve, *constants)
-        case "brown-miller":
-            return models.brown_miller(local, curve, *constants)
-        case _:
-            return models.morrow(local, curve, triaxial=model == "triaxiality")
+def exposure_of(history: History, nodes: Ints) -> Exposure:
+    return Exposure(history.steps, history.temperature[:, nodes], history.is_wet[:, nodes])
 
 
-def _factor(spec: SpecimenSpec) -> float:
-    """On the life to a first crack, which one that is already there does not have."""
-    return 1.0 if spec.crack.existing else spec.initiation.life_factor / spec.initiation.surface_factor
+def creep_at(study: Study, history: History, nodes: Ints) -> Floats:
+    """The creep damage of one cycle."""
+    if not spec_of(study).material.rupture:
+        return np.zeros(len(nodes))
+    return damage.creep_damage(study, history.stress[:, nodes], exposure_of(history, nodes)).sum(axis=0)
 
 
-def _constants(study: Study) -> list[float]:
-    """What the chosen model takes besides its curve. For `nureg-6909` in water, those of Fen."""
+def _is_compared(study: Study) -> bool:
     spec = spec_of(study)
-    chosen, is_wet = spec.initiation, any(phase.is_wet for phase in spec.cycle.phases)
-    match chosen.model:
-        case "fatemi-socie":
-            return [chosen.fatemi_socie_k]
-        case "brown-miller":
-            return [chosen.brown_miller_s]
-        case "nureg-6909" if is_wet and chosen.water_factor:
-            oxygen = 0.29 if chosen.sensitised or chosen.dissolved_oxygen_ppm < 0.1 else 0.14
-            return [oxygen, chosen.reference_rate_percent_s]
-    return []
+    return spec.initiation.model == "morrow" and not spec.crack.existing
 
 
 def inputs(study: Study) -> Any:
-    """The curve's constants stand for the content of a file of tests."""
     spec = spec_of(study)
     site = spec.probes.get(spec.crack.at or "")
-    model = spec.initiation.model, _factor(spec), _constants(study)
-    return model, life_curve(study), site and site.read()
+    return damage.inputs(study, _is_compared(study)), site and site.read()

@@ -3,17 +3,13 @@
 from collections.abc import Iterator
 
 from tmf.analyses.checks import beyond_the_model, overload
-from tmf.analyses.labels import name_and_unit
 from tmf.analyses.outcome import cell_text
 from tmf.analyses.solution import Solution
-from tmf.analyses.wording import anchoring, cycle, growth, initiation, mesh
+from tmf.analyses.wording import anchoring, cycle, growth, initiation, mesh, steel
 from tmf.fem.stress_cycle import SETTLED_WITHIN
 from tmf.notices import Decisive, Notice, Standing
-from tmf.study.tabulated import curve
 
-_TABLE_GRACE = 10.0  # °C by which a table may be passed unremarked
 _FAST_CREEP = 250.0  # K past its onset; assumed
-_CREEP_FROM = 540.0  # °C, assumed for a steel that gives no creep_from_C
 _VOID = {
     "too-hot": "The wall reaches {:.0f} °C, where steel creeps fast or melts.",
     "steady-load": "The steady load alone gives {:.0f} MPa, above the cold yield stress of {:.0f} MPa. Check "
@@ -36,7 +32,7 @@ def assumptions_of(solution: Solution) -> list[str]:
     return [
         anchoring.assumption(solution),
         *cycle.assumptions(solution),
-        "Small strains and kinematic hardening; no creep, oxidation or cyclic hardening.",
+        *steel.assumptions(spec.material),
         *initiation.assumptions(solution),
         *growth.assumptions(solution),
         *spec.material.assumed,
@@ -64,8 +60,8 @@ def _hot_wall(solution: Solution) -> Iterator[str]:
         yield Decisive(
             "above-yield", f"{loads.format(*found)} The wall may bulge or stretch before it cracks."
         )
-    onset = _CREEP_FROM if material.creep_from_C is None else material.creep_from_C
-    if (hottest := solution.heat["temperatures"].max()) > onset:
+    onset, left_out = steel.creep_onset(material), steel.creep_left_out(material)
+    if left_out and (hottest := solution.heat["temperatures"].max()) > onset:
         site = solution.site_temperatures.max()
         where = (
             f"The crack's site reaches {site:.0f} °C, so its real life may be much shorter"
@@ -74,8 +70,7 @@ def _hot_wall(solution: Solution) -> Iterator[str]:
         )
         yield (Decisive if site > onset or hottest > onset + _FAST_CREEP else Standing)(
             "creep",
-            f"The wall reaches {hottest:.0f} °C, and creep, which is left out, matters from "
-            f"{onset:g} °C. {where}.",
+            f"The wall reaches {hottest:.0f} °C, and {left_out} matters from {onset:g} °C. {where}.",
         )
 
 
@@ -118,24 +113,7 @@ def _response(solution: Solution) -> Iterator[str]:
 
 
 def _tables(solution: Solution) -> Iterator[str]:
-    material, temperatures = solution.spec.material, solution.heat["temperatures"]
-    tables = {key: getattr(material, key) for key in _TABLES}
-    for term in material.chaboche or []:
-        tables["chaboche"] = term.modulus_MPa
-    spans = {
-        key: curve(table).temperatures
-        for key, table in tables.items()
-        if isinstance(table, list) and table[1:]
-    }
-    low, high = float(temperatures.min()), float(temperatures.max())
-    left = [
-        f"{name_and_unit(key)[0]} is given only from {span[0]:g} to {span[-1]:g} °C"
-        for key, span in spans.items()
-        if low < span[0] - _TABLE_GRACE or high > span[-1] + _TABLE_GRACE
-    ]
-    if left:
-        yield Notice(
-            "property-tables",
-            f"The wall runs from {low:.0f} to {high:.0f} °C, but {', and '.join(left)}. A property is "
-            "taken as constant outside its table.",
-        )
+    temperatures = solution.heat["temperatures"]
+    return steel.table_warnings(
+        solution.spec.material, _TABLES, temperatures.min(), temperatures.max(), "The wall"
+    )

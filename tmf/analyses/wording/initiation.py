@@ -7,20 +7,12 @@ import numpy as np
 from tmf.analyses.checks import RIVAL, furthest_rival
 from tmf.analyses.mechanics.heat import under_water
 from tmf.analyses.solution import Solution
-from tmf.analyses.wording import life_curve, life_fit
+from tmf.analyses.wording import life_curve, life_fit, steel
 from tmf.fatigue.curves import NUREG_HOTTEST, WATER_FACTOR_HOTTEST
 from tmf.notices import Decisive, Notice
 from tmf.units import MM
 
 _DEEPEST_START = 0.5  # mm; a deeper initial crack is more likely a notch than the end of initiation
-_LIFE_MODELS = {
-    "morrow": "Coffin-Manson on the von Mises strain amplitude, with Morrow's mean stress",
-    "swt": "Smith-Watson-Topper on the plane of the largest strain range",
-    "triaxiality": "Coffin-Manson with Morrow's mean stress and Manson and Halford's loss of ductility",
-    "fatemi-socie": "Fatemi-Socie on its critical plane",
-    "brown-miller": "Brown-Miller on the plane of the largest shear",
-    "nureg-6909": "the NUREG/CR-6909 mean curve, whose failure is a crack of about 3 mm",
-}
 
 
 def assumptions(solution: Solution) -> list[str]:
@@ -30,7 +22,7 @@ def assumptions(solution: Solution) -> list[str]:
         return [f"A sharp {crack.initial_depth_mm:g} mm crack is there from the start, at {site}."]
     site = f" at {crack.at}" if crack.at else ""
     return [
-        f"Initiation of a {crack.initial_depth_mm:g} mm crack{site}: {_LIFE_MODELS[model]}.",
+        f"Initiation of a {crack.initial_depth_mm:g} mm crack{site}: {steel.LIFE_MODELS[model]}.",
         *life_fit.assumptions(solution),
         *life_curve.assumptions(solution),
     ]

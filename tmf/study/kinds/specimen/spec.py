@@ -8,10 +8,10 @@ from pydantic import Field, model_validator
 
 from tmf.errors import suggestion
 from tmf.fem.exchange import critical_flux
+from tmf.study.initiation import InitiationModel
 from tmf.study.kinds.specimen.calibration import Calibrate
 from tmf.study.kinds.specimen.crack import GrowthModel
 from tmf.study.kinds.specimen.cycle import LOADS, Cooling, Cycle, Heater, Heating, Phase, level_of
-from tmf.study.kinds.specimen.initiation import InitiationModel
 from tmf.study.kinds.specimen.limits import HOT_SPOT, HOTTEST, Limits
 from tmf.study.kinds.specimen.measured import Cracked
 from tmf.study.kinds.specimen.rig import Ambient, Load, MeshFile, Pipe, Probe
@@ -85,6 +85,14 @@ class SpecimenSpec(Cracked):
         if self.heater:
             raise BadKey("heater", "is for [[phases]]. Move its keys into [heating].")
         return Cycle.from_short_form(self.heating, self.cooling, self.load)
+
+    @property
+    def is_cracked(self) -> bool:
+        return self.crack.existing
+
+    @property
+    def is_wetted(self) -> bool:
+        return any(phase.is_wet for phase in self.cycle.phases)
 
     def implied(self, key: str) -> float | None:
         section, _, name = key.rpartition(".")
