@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tmf.arrays import Floats
+from tmf.arrays import Floats, Ints
 from tmf.fatigue import tensors
 
 _ANGLES = np.linspace(0, np.pi, 24, endpoint=False)
@@ -44,14 +44,18 @@ class StrainPath:
             strain[..., :3].mean(axis=-1),
         )
 
-    def axial(self, angle: float) -> Floats:
-        """The strain (instants, nodes) at `angle` to the longest chord. In a bar it is the axial strain.
+    def to_count(self) -> tuple[Floats, Ints]:
+        """The strain histories (instants, columns) that may do the most damage, and the node of each.
 
-        The von Mises strain of a bar falls short of its axial strain by exactly the dilatation, whatever
-        Poisson's ratio is.
+        Each node has the one along its longest chord. That misses loops across the chord, so the directions
+        every 45° from it join in wherever their ranges add up to more than the chord.
         """
-        triaxiality = _turned(self.triaxialities, angle)
-        return _turned(self.coordinates, angle) + np.clip(triaxiality, -1, 1) * self.dilatation
+        strains = np.stack([self._axial(angle) for angle in np.radians([0, 45, 90, 135])], axis=1)
+        may_govern = np.abs(strains - np.roll(strains, 1, axis=0)).sum(axis=0) / 2 > np.ptp(
+            strains[:, 0], axis=0
+        )
+        may_govern[0] = True
+        return strains[:, may_govern], np.nonzero(may_govern)[1]
 
     def triaxiality(self) -> Floats:
         """That of the path as a whole (nodes,): its range in thickness strain, over its longest chord."""
@@ -67,6 +71,14 @@ class StrainPath:
         width = np.mean([np.ptp(_turned(self.coordinates, angle), axis=0) for angle in _ANGLES], axis=0)
         line = np.abs(np.cos(_ANGLES)).mean()
         return np.clip((width / self._chord() - line) / (1 - line), 0, 1)
+
+    def _axial(self, angle: float) -> Floats:
+        """The strain (instants, nodes) at `angle` to the longest chord. In a bar it is the axial strain.
+
+        A bar's von Mises strain falls short of that by exactly the dilatation, at any Poisson's ratio.
+        """
+        triaxiality = _turned(self.triaxialities, angle)
+        return _turned(self.coordinates, angle) + np.clip(triaxiality, -1, 1) * self.dilatation
 
     def _chord(self) -> Floats:
         return np.maximum(np.ptp(self.coordinates[0], axis=0), 1e-300)
