@@ -27,6 +27,8 @@ LIBRARY = Path(str(resources.files("tmf.materials") / "library"))
 _TESTS_FILE = "strain_life.tests.file"
 _ALTERNATIVES = (("chaboche", "plastic_modulus_MPa"), ("toughness_MPa_sqrt_m", "charpy_J"))
 
+_OR_FALSE = BeforeValidator(lambda table: None if table is False else table)  # TOML has no null
+
 
 class ChabocheTerm(Section):
     modulus_MPa: Annotated[Property, within(0, 1e8)]
@@ -76,8 +78,8 @@ class Material(Section):
     """Linear kinematic hardening, d(stress)/d(plastic strain). Replaces the base's `chaboche`."""
     chaboche: Annotated[list[ChabocheTerm], Field(min_length=1, max_length=8)] | None = None
     """Nonlinear kinematic hardening, one entry a back stress. Replaces the base's `plastic_modulus_MPa`."""
-    cyclic_hardening: CyclicHardening | None = None
-    """Isotropic hardening or softening with accumulated plastic strain."""
+    cyclic_hardening: Annotated[CyclicHardening | None, _OR_FALSE] = None
+    """Isotropic hardening or softening with accumulated plastic strain. `false` removes the base's."""
     strain_life: StrainLifeConstants | None = None
     """The strain-life curve."""
     paris: ParisConstants | None = None
@@ -88,10 +90,10 @@ class Material(Section):
     """The temperature from which creep begins to matter. A specimen that gets hotter is warned of it."""
     creep_to_C: Celsius | None = None
     """The temperature to which `creep` and `rupture` hold. A wall or bar that gets hotter is warned of it."""
-    creep: CreepConstants | None = None
-    """Secondary creep."""
-    rupture: RuptureConstants | None = None
-    """The time to creep rupture, which adds creep damage to initiation."""
+    creep: Annotated[CreepConstants | None, _OR_FALSE] = None
+    """Secondary creep. `false` removes the base's."""
+    rupture: Annotated[RuptureConstants | None, _OR_FALSE] = None
+    """The time to creep rupture, which adds creep damage to initiation. `false` removes the base's."""
     creep_growth: Annotated[dict[str, CreepGrowthConstants], Field(min_length=1)] | None = None
     """Creep crack growth laws, each under a name of your choice, such as `[creep_growth.upper_bound]`."""
     toughness_MPa_sqrt_m: Annotated[Property, within(0.1, 2000)] | None = None
@@ -152,11 +154,9 @@ class Material(Section):
     def norton(self) -> Norton | None:
         """The creep that acts in a stress solve. Without an activation energy, [creep] is left unread."""
         creep: CreepConstants | None = dict(self)["creep"]
-        return (
-            self.creep.against_temperature()
-            if creep and dict(creep)["activation_kJ_mol"] and self.creep
-            else None
-        )
+        if creep and not dict(creep)["activation_kJ_mol"]:
+            return None
+        return self.creep.against_temperature() if self.creep else None
 
 
 def library_names() -> list[str]:
@@ -179,6 +179,13 @@ def on_base(data: Any, folder: Path, seen: tuple[Path, ...] = ()) -> Any:
     except InputError as error:
         raise BadKey("base", str(error)) from None
     _clear_strain_life(base, path.parent, data, folder)
+    is_a_set = base.get("chaboche") and base.get("cyclic_hardening")
+    if is_a_set and "plastic_modulus_MPa" in data and "yield_MPa" not in data:
+        raise BadKey(
+            "plastic_modulus_MPa",
+            f"replaces the back stresses of '{name}', whose yield_MPa lies far below the proof stress "
+            "without them. Give yield_MPa too, and cyclic_hardening = false if you want none.",
+        )
     for pair in _ALTERNATIVES:
         for key, other in (pair, pair[::-1]):
             if key in data:
