@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from tmf.analyses import specimen
+from tmf.analyses import coupon, specimen
 from tmf.analyses.outcome import Headline, Outcome, as_json
 from tmf.analyses.service import creep_crack, creep_fatigue, flaw_acceptance, surface_crack
 from tmf.analyses.stage import Stage
@@ -45,6 +45,7 @@ ANALYSES = {
         specimen.export,
         specimen.cases_at_once,
     ),
+    "coupon": Analysis(coupon.analyse, coupon.check, coupon.rehearse, coupon.HEADLINE),
     "creep-crack": Analysis(
         creep_crack.analyse, creep_crack.steady_load, creep_crack.analyse, creep_crack.HEADLINE
     ),

@@ -8,10 +8,12 @@ from tmf.analyses.life.crack_load import over_straining
 from tmf.analyses.life.curve import life_curve
 from tmf.analyses.mechanics.heat import fluids_of
 from tmf.analyses.solution import Solution
+from tmf.arrays import Floats
 from tmf.fem.exchange import Exchange, critical_flux
 from tmf.fem.heat_cycle import TOO_HOT
 from tmf.materials.properties import Curve
 from tmf.study.kinds.specimen.cycle import RAMPS, Phase, level_of
+from tmf.study.study import Study
 from tmf.study.tabulated import Tabulated, curve, entries, number_or_curve
 
 RIVAL = 1.2  # a life within this factor of the shortest could as well be the first
@@ -98,12 +100,11 @@ def furthest_rival(solution: Solution) -> float:
     return float(np.linalg.norm(apart, axis=1)[is_rival].max(initial=0))
 
 
-def harsher_temperature(solution: Solution) -> float | None:
-    """One that the site passes, at which the strain-life curve gives a notably shorter life."""
-    table, passed = life_curve(solution.study), solution.site_temperatures
-    if table is None:
+def harsher_temperature(study: Study, passed: Floats, amplitude: float) -> float | None:
+    """One of those `passed` at which the strain-life curve gives a notably shorter life than at the peak."""
+    if (table := life_curve(study)) is None:
         return None
-    lives = table.at(passed).morrow(np.full(len(passed), solution.spot["site_amplitude"]))
+    lives = table.at(passed).morrow(np.full(len(passed), amplitude))
     return float(passed[lives.argmin()]) if _NOTABLY * lives.min() < lives[passed.argmax()] else None
 
 

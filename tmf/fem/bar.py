@@ -23,9 +23,9 @@ _BALANCED = 1e-4  # MPa
 class Loading:
     """The steps of one cycle: `dt` (s) and `temperature` (°C), each (steps,).
 
-    In each step the tension and the torsion go the `share` (steps,) of their remaining way to their `target`
-    (steps, 2), so a ramp sets out from wherever the last one ended. A target is in MPa where it `is_stress`
-    (steps, 2), and otherwise a mechanical strain or an engineering shear strain.
+    In each step the tension and the torsion go the `share` (steps, 2 or none) of their remaining way to their
+    `target` (steps, 2), so a ramp sets out from wherever the last one ended. A target is in MPa where it
+    `is_stress` (steps, 2), and otherwise a mechanical strain or an engineering shear strain.
     """
 
     dt: Floats
@@ -56,7 +56,8 @@ def cycle_bar(material: Law, loading: Loading, count: int, after: Cycles | None 
     (strain, stress), peaks = np.zeros((2, 6, steps)), np.empty((count, 2, 4))
     if after:
         strain[:, -1], stress[:, -1] = after.strain[-1], after.stress[-1]
-    given = (np.ascontiguousarray(each, float) for each in (loading.dt, loading.share, loading.target))
+    share = loading.share.reshape(steps, -1) * np.ones(2)
+    given = (np.ascontiguousarray(each, float) for each in (loading.dt, share, loading.target))
     is_stress = np.ascontiguousarray(loading.is_stress, bool)
     done = material.compiled(_march)(table, *given, is_stress, state, strain, stress, peaks)
     if done < count * steps:
@@ -101,8 +102,8 @@ def _march(
         wanted[0], wanted[1] = stress[AXIAL, now - 1], stress[SHEAR, now - 1]
         for i in range(2):
             is_free[i] = is_stress[now, i]
-            wanted[i] += share[now] * (target[now, i] - wanted[i])
-            x[i] += 0.0 if is_free[i] else share[now] * (target[now, i] - x[i])
+            wanted[i] += share[now, i] * (target[now, i] - wanted[i])
+            x[i] += 0.0 if is_free[i] else share[now, i] * (target[now, i] - x[i])
         for i in range(len(before)):
             before[i] = state[0, i]
         for iteration in range(301):

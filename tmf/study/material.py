@@ -143,7 +143,7 @@ class Material(Section):
             modulus=curve(self.modulus_GPa, 1e3),
             poisson_ratio=self.poisson_ratio,
             yield_stress=curve(self.yield_MPa),
-            expansion=curve(self.expansion_per_K),
+            expansion=curve(self.expansion_per_K or 0.0),
             back_stresses=tuple(terms or [BackStress(curve(self.plastic_modulus_MPa), curve(0.0))]),
             expansion_from=self.expansion_from_C,
         )

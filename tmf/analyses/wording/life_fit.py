@@ -1,4 +1,4 @@
-"""What a result says of a strain-life curve that is fitted to tests."""
+"""What a result says of a strain-life curve that is fitted to tests. The `fit_` functions serve any kind."""
 
 from collections.abc import Iterator
 
@@ -11,6 +11,7 @@ from tmf.analyses.values import fitted_curve
 from tmf.arrays import Bools
 from tmf.notices import Notice, as_notice
 from tmf.study.strain_life import ELASTIC_LINE
+from tmf.study.study import Study
 
 _FEW = 6  # failures
 _WIDE = 0.75  # twice the log_sd within one heat of stainless steel, which xLPR puts at 0.37
@@ -29,14 +30,32 @@ _COLUMNS = {
 
 
 def listings(solution: Solution) -> list[Listing]:
-    if not (tests := solution.tests):
+    return fit_listings(solution.tests)
+
+
+def charts(solution: Solution) -> list[Chart]:
+    return fit_charts(solution.tests, float(solution.spot["site_amplitude"]), "at the crack")
+
+
+def assumptions(solution: Solution) -> Iterator[str]:
+    return fit_assumptions(solution.tests, ", and a bar's failure as the start of the crack")
+
+
+def warnings(solution: Solution) -> Iterator[str]:
+    peak, amplitude = float(solution.site_temperatures.max()), float(solution.spot["site_amplitude"])
+    return fit_warnings(solution.study, solution.tests, peak, amplitude, "The crack's site")
+
+
+def fit_listings(tests: FittedTests | None) -> list[Listing]:
+    if not tests:
         return []
     rows = [[fields[key] for key in _COLUMNS] for fields in map(fitted_curve, tests.isotherms)]
     return [Listing("Strain-life fit", list(_COLUMNS.values()), rows)]
 
 
-def charts(solution: Solution) -> list[Chart]:
-    if not (tests := solution.tests):
+def fit_charts(tests: FittedTests | None, amplitude: float, name: str) -> list[Chart]:
+    """With a line of that `name` at the `amplitude`, unless it is nil."""
+    if not tests:
         return []
     series = []
     for each in tests.isotherms:
@@ -50,19 +69,19 @@ def charts(solution: Solution) -> list[Chart]:
             if rows.any()
         ]
     lives = np.concatenate([each.bars.cycles for each in tests.isotherms])
-    if (level := 100 * float(solution.spot["site_amplitude"])) > 0:
-        series.append(Series("at the crack", [lives.min() / 2, 2 * lives.max()], [level, level], "dashed"))
+    if (level := 100 * amplitude) > 0:
+        series.append(Series(name, [lives.min() / 2, 2 * lives.max()], [level, level], "dashed"))
     return [Chart("Strain-life tests", "Cycles", "Strain amplitude (%)", series, log_x=True, log_y=True)]
 
 
-def assumptions(solution: Solution) -> Iterator[str]:
-    if not (tests := solution.tests):
+def fit_assumptions(tests: FittedTests | None, ending: str = "") -> Iterator[str]:
+    if not tests:
         return
     sources = " or ".join(dict.fromkeys(_ELASTIC_LINES[each.fit.elastic_line] for each in tests.isotherms))
     yield (
         f"The strain-life curve is fitted to {sum(len(each.lines) for each in tests.isotherms)} tests in "
         f"{tests.path.name}, in place of the material's, with its elastic line {sources}. They are taken as "
-        "fully reversed, and a bar's failure as the start of the crack."
+        f"fully reversed{ending}."
     )
     yield (
         'The life is the tests\' median. For their scatter, add to [scatter] "initiation.life_factor" = '
@@ -70,15 +89,18 @@ def assumptions(solution: Solution) -> Iterator[str]:
     )
 
 
-def warnings(solution: Solution) -> Iterator[str]:
-    if not (tests := solution.tests):
+def fit_warnings(
+    study: Study, tests: FittedTests | None, peak: float, amplitude: float, what: str
+) -> Iterator[str]:
+    """On the fit, and on using it for `what`, which has that `peak` (°C) and strain `amplitude`."""
+    if not tests:
         return
     yield from tests.notes
     for each in tests.isotherms:
         for text in _doubts(each):
             yield Notice(as_notice(text).kind, f"{tests.path.name}, {each.temperature:g} °C: {text}")
-    yield from _beyond(tests, solution)
-    changed = {*solution.study.overrides, *solution.study.draws}
+    yield from _beyond(tests, peak, amplitude, what)
+    changed = {*study.overrides, *study.draws}
     # Where only its level is fitted, the elastic line keeps the given exponent.
     for key, most in zip(ELASTIC_LINE, (2, 3), strict=True):
         is_used = any(t.fit.elastic_line != "stresses" and t.fit.constants <= most for t in tests.isotherms)
@@ -128,14 +150,13 @@ def _doubts(each: Isotherm) -> Iterator[str]:
         )
 
 
-def _beyond(tests: FittedTests, solution: Solution) -> Iterator[str]:
-    peak, amplitude = solution.site_temperatures.max(), solution.spot["site_amplitude"]
+def _beyond(tests: FittedTests, peak: float, amplitude: float, what: str) -> Iterator[str]:
     temperatures = [each.temperature for each in tests.isotherms]
     nearest = float(np.clip(peak, temperatures[0], temperatures[-1]))
     if abs(peak - nearest) > SAME_TEMPERATURE:
         yield Notice(
             "test-temperature",
-            f"The crack's site peaks at {peak:.0f} °C, and the nearest strain-life tests are at "
+            f"{what} peaks at {peak:.0f} °C, and the nearest strain-life tests are at "
             f"{nearest:g} °C; their curve is used.",
         )
     for each, weights in zip(tests.isotherms, np.eye(len(temperatures)), strict=True):
