@@ -147,7 +147,7 @@ def test_each_node_has_its_own_path_curve_and_sensitivity():
 
 def test_sensitivity_grows_with_the_hardening_in_a_tensile_test():
     found = models.nonproportional_sensitivity(np.array([1100, 950, 800, 400]), np.array(1000))
-    assert found == pytest.approx([0.3, 0.3, 0.6, models.TYPICAL_SENSITIVITY])
+    assert found == pytest.approx([0.4, 0.4, 0.6, models.TYPICAL_SENSITIVITY])
 
 
 def test_the_estimated_elastic_line_agrees_with_the_uniform_material_law():

@@ -116,7 +116,7 @@ def nonproportional_sensitivity(proof_stress: Floats, tensile_strength: Floats) 
     themselves, so it stops at their value. The floor stands for the planes that a turning path loads in turn,
     even in a steel that does not harden.
     """
-    return np.clip(3 * (1 - proof_stress / tensile_strength), 0.3, TYPICAL_SENSITIVITY)
+    return np.clip(3 * (1 - proof_stress / tensile_strength), 0.4, TYPICAL_SENSITIVITY)
 
 
 def smith_watson_topper(history: SurfaceHistory, curve: StrainLife) -> Initiation:
