@@ -5,17 +5,18 @@ from importlib import resources
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
 from tmf.errors import InputError, suggestion
 from tmf.materials.creep_plasticity import CreepPlasticity, Norton, Voce
 from tmf.materials.plasticity import BackStress, Plasticity
-from tmf.materials.properties import ThermalProperties
+from tmf.materials.properties import Curve, ThermalProperties
 from tmf.readers.documents import read_toml
 from tmf.readers.text import beside
 from tmf.study.creep_constants import CreepConstants, CreepGrowthConstants, RuptureConstants
 from tmf.study.growth_constants import ParisConstants, ParisScatterConstants
-from tmf.study.keys import merged, set_value, value_at
+from tmf.study.keys import flattened, merged, set_value, value_at
+from tmf.study.loop_tests import FittedLoops, MeasuredLoops, fitted_loops
 from tmf.study.section import BadKey, Celsius, Section
 from tmf.study.strain_life import PLASTIC_LINE, StrainLifeConstants
 from tmf.study.tabulated import Property, curve, within
@@ -23,6 +24,7 @@ from tmf.study.tabulated import Property, curve, within
 __all__ = ["LIBRARY", "Material", "Property", "StudyMaterial", "curve", "library_names", "on_base"]
 
 LIBRARY = Path(str(resources.files("tmf.materials") / "library"))
+HARDENING = ("yield_MPa", "plastic_modulus_MPa", "chaboche", "cyclic_hardening")
 
 _TESTS_FILE = "strain_life.tests.file"
 _ALTERNATIVES = (("chaboche", "plastic_modulus_MPa"), ("toughness_MPa_sqrt_m", "charpy_J"))
@@ -80,6 +82,9 @@ class Material(Section):
     """Nonlinear kinematic hardening, one entry a back stress. Replaces the base's `plastic_modulus_MPa`."""
     cyclic_hardening: Annotated[CyclicHardening | None, _OR_FALSE] = None
     """Isotropic hardening or softening with accumulated plastic strain. `false` removes the base's."""
+    loops: Annotated[MeasuredLoops | None, _OR_FALSE] = None
+    """Measured loops, to which `yield_MPa`, `chaboche` and `cyclic_hardening` are fitted in place of the
+    base's. `false` removes the base's."""
     strain_life: StrainLifeConstants | None = None
     """The strain-life curve."""
     paris: ParisConstants | None = None
@@ -101,6 +106,8 @@ class Material(Section):
     charpy_J: Annotated[Property, within(0.1, 1000)] | None = None
     """Charpy V-notch energy, to estimate the toughness. Replaces the base's `toughness_MPa_sqrt_m`."""
 
+    _loop_fit: FittedLoops | None = PrivateAttr(None)
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.chaboche and self.plastic_modulus_MPa is not None:
@@ -118,6 +125,44 @@ class Material(Section):
                     )
         return self
 
+    @model_validator(mode="after")
+    def _fitted_to_loops(self) -> Self:
+        """The fitted values take the keys' places, so that every reader and every stage's key has them."""
+        if not self.loops or self._loop_fit:
+            return self
+        if self.modulus_GPa is None:
+            raise BadKey("modulus_GPa", "is missing, and the fit to loops needs it. Add it, or a base.")
+        is_off = "cyclic_hardening" in self.model_fields_set and not self.cyclic_hardening
+        try:
+            self._loop_fit = fitted_loops(self.loops, curve(self.modulus_GPa, 1e3), not is_off)
+        except InputError as error:
+            raise BadKey("loops", str(error)) from None
+        proof = settled = self._proof() if self.yield_MPa else Curve.constant(1.0)
+        if self.cyclic_hardening:
+            gained = curve(self.cyclic_hardening.saturation_MPa)(proof.temperatures)
+            settled = Curve(proof.temperatures, tuple(proof.values + gained))
+        fitted = Material.model_validate(self._loop_fit.keys(proof, settled))
+        vars(self).update({key: getattr(fitted, key) for key in HARDENING})
+        return self
+
+    @property
+    def loop_fit(self) -> FittedLoops | None:
+        return self._loop_fit
+
+    @property
+    def has_early_yield(self) -> bool:
+        """Whether `yield_MPa` belongs to a cyclic law, in which it lies well below the proof stress."""
+        return bool(
+            {"loops", "cyclic_hardening"} & self.model_fields_set and self.modulus_GPa and self.chaboche
+        )
+
+    def _proof(self) -> Curve:
+        """The yield stress as a tensile test reports it."""
+        given = curve(self.yield_MPa)
+        if not (self.modulus_GPa and self.chaboche):
+            return given
+        return Curve(given.temperatures, tuple(self.mechanical().pulled(given.temperatures).tolist()))
+
     def require(self, *keys: str) -> None:
         """For a study's validator: refuse a material that lacks a property which the study needs."""
         given = self.model_dump()
@@ -127,8 +172,12 @@ class Material(Section):
                 raise BadKey(f"material.{key}", f"is missing, and this study needs it. Add it to {where}.")
 
     def at(self, key: str, temperature: float) -> float:
-        """A tabulated property as entered, or infinity if the material lacks it."""
-        value = getattr(self, key)
+        """A tabulated property as entered, or infinity if the material lacks it.
+
+        Where the material `has_early_yield`, the yield stress is the 0.2 % proof stress.
+        """
+        if (value := getattr(self, key)) and key == "yield_MPa" and self.has_early_yield:
+            return float(self._proof()(temperature))
         return math.inf if value is None else float(curve(value)(temperature))
 
     def thermal(self) -> ThermalProperties:
@@ -138,6 +187,7 @@ class Material(Section):
         )
 
     def mechanical(self) -> Plasticity:
+        self.read("loops")  # they were read for the fit, before any watch on the keys began
         terms = [BackStress(curve(term.modulus_MPa), curve(term.recall)) for term in self.chaboche or []]
         law = Plasticity(
             modulus=curve(self.modulus_GPa, 1e3),
@@ -165,7 +215,10 @@ def library_names() -> list[str]:
 
 def on_base(data: Any, folder: Path, seen: tuple[Path, ...] = ()) -> Any:
     """The keys of `data` laid over those of its base, and so on down."""
-    if not isinstance(data, dict) or "base" not in data:
+    if not isinstance(data, dict):
+        return data
+    if "base" not in data:
+        _clear_loops({}, folder, data)
         return data
     name = str(data["base"])
     path = LIBRARY / f"{name}.toml" if name in library_names() else beside(folder, name)
@@ -179,6 +232,7 @@ def on_base(data: Any, folder: Path, seen: tuple[Path, ...] = ()) -> Any:
     except InputError as error:
         raise BadKey("base", str(error)) from None
     _clear_strain_life(base, path.parent, data, folder)
+    _clear_loops(base, path.parent, data)
     is_a_set = base.get("chaboche") and base.get("cyclic_hardening")
     if is_a_set and "plastic_modulus_MPa" in data and "yield_MPa" not in data:
         raise BadKey(
@@ -210,6 +264,25 @@ def _clear_strain_life(base: dict[str, Any], base_folder: Path, data: dict[str, 
         ousted = ("tests",)
     if isinstance(constants := base.get("strain_life"), dict):
         base["strain_life"] = {key: value for key, value in constants.items() if key not in ousted}
+
+
+def _clear_loops(base: dict[str, Any], base_folder: Path, data: dict[str, Any]) -> None:
+    """Root the base's files of loops in its own folder, and refuse the keys that a fit would overwrite.
+
+    The base's own hardening stays, since it carries the fit to other temperatures.
+    """
+    if value_at(data, "loops.file") is not None:
+        base.pop("loops", None)
+    for key, name in flattened({"loops": base.get("loops")}, into_lists=True).items():
+        if key.endswith(".file") and isinstance(name, str):
+            set_value(base, key, str(beside(base_folder, name)))
+    for key in HARDENING if data.get("loops", base.get("loops")) else ():
+        if data.get(key, False) not in (False, base.get(key)):
+            raise BadKey(
+                key,
+                "cannot stand beside loops, to which the hardening is fitted. Remove it, or to change the "
+                "fitted values, copy them from a result's loop_fit.keys and set loops = false.",
+            )
 
 
 def _resolved(data: Any, info: ValidationInfo) -> Any:

@@ -26,7 +26,7 @@ _LIVES = ("N", "Nf", "life", "fatigue life", "cycles to failure", "number of cyc
 _NOT_TOTAL = r"(in)?elastic|plastic|strain (p(?! p)|pl|pa|ap|e|el|in$)|mean|rate|shear"
 _AMPLITUDE = phrases("strain amplitude, total strain amplitude, axial strain amplitude", "εa Δε/2 Δεt/2")
 _RANGE = [*phrases("strain range, total strain range, axial strain range", "Δε Δεt"), "Δεt"]
-_QUANTITIES = (
+QUANTITIES = (
     Quantity(
         "strain_amplitude",
         "fraction",
@@ -76,8 +76,8 @@ def read_fatigue_tests(
     has_temperature: bool = False,
 ) -> FatigueTests:
     """`marks` are the cells that mean a run-out. Nothing is asked of how tests on `left_out` lines ended."""
-    found = read_columns(path, options, _QUANTITIES)
-    _check_titles(found, has_temperature or "temperature_C" in found)
+    found = read_columns(path, options, QUANTITIES)
+    check_titles(found, has_temperature or "temperature_C" in found)
     amplitude, (low, high) = found["strain_amplitude"], _AMPLITUDES
     found.demand(
         "strain_amplitude",
@@ -100,13 +100,18 @@ def read_fatigue_tests(
     return FatigueTests(lines, amplitude, found["cycles"], failed, stress, found["temperature_C"], notes)
 
 
-def _check_titles(found: Columns, has_temperature: bool) -> None:
+def names_temperature(text: str) -> bool:
+    """Whether a title or note names a temperature other than the room's."""
+    measures = [(float(value), known_unit(unit) or "") for value, unit in _MEASURE.findall(text)]
+    named = [convert(v, unit, "°C") for v, unit in measures if DIMENSION.get(unit) == "temperature"]
+    return any(abs(float(t) - 20) > 10 for t in named or _TEMPERATURE.findall(text))
+
+
+def check_titles(found: Columns, has_temperature: bool) -> None:
     """Refuse a title or note that is at odds with what is assumed: room temperature, fully reversed."""
     for line, cells in found.table.asides:
         text, where = " ".join(map(str, cells)), f"{found.table.path}: line {line} names"
-        measures = [(float(value), known_unit(unit) or "") for value, unit in _MEASURE.findall(text)]
-        named = [convert(v, unit, "°C") for v, unit in measures if DIMENSION.get(unit) == "temperature"]
-        if not has_temperature and any(abs(float(t) - 20) > 10 for t in named or _TEMPERATURE.findall(text)):
+        if not has_temperature and names_temperature(text):
             raise InputError(f"{where} a temperature. Give that of the tests in the key temperature_C.")
         if "strain_ratio" not in found and any(float(ratio) != -1 for ratio in _RATIO.findall(text)):
             raise InputError(
