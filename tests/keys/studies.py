@@ -53,6 +53,16 @@ def growth_tests(rate):
     return table("a (mm),A,B,C,D", zip(lengths, *cycles, strict=True))
 
 
+def loops(level):
+    """Five loops of a bar that hardens, with 50 mm² and a gauge length of 10 mm."""
+    rows, way = [], np.linspace(0, 1, 20)[1:]
+    for half in range(10):
+        stress, sign = level * (1 - 0.3 * 0.7**half) * (2 * way - 1), (-1) ** half
+        strain = stress / 197e3 + 0.002 * (2 * way**5 - 1)
+        rows += zip(10 * sign * strain, sign * stress / 20, strict=True)
+    return table("Extension (mm),Force (kN)", rows)
+
+
 BARS = [(0.8, 1200), (0.6, 2500), (0.4, 8000), (0.3, 21000), (0.25, 45000), (0.2, 120000)]
 LOG = [(time, 100 + 90 * np.sin(time * np.pi / 15)) for time in range(0, 70, 2)]
 FILES = {
@@ -62,6 +72,8 @@ FILES = {
     "other-bars.csv": table("Strain amplitude (%),Cycles to failure", [(a, 2 * n) for a, n in BARS]),
     "marked.csv": "Strain amplitude (%),Cycles to failure,Remark\n"
     + "".join(f"{a},{n},{'R' if n > 1e5 else 'S' * (n == 45000)}\n" for a, n in BARS),
+    "loops.csv": loops(300),
+    "other-loops.csv": loops(330),
     "growth.csv": growth_tests(3e5),
     "other-growth.csv": growth_tests(4e5),
     "other-h1.csv": table("a_over_W,h1", [(0.2, 1.0), (0.8, 0.9)]),
@@ -199,6 +211,8 @@ FIT = {"table": "growth.csv", "width_mm": 150.0, "thickness_mm": 2.5, "force_ran
 CYLINDER = {"inner_radius_mm": 381.0, "wall_mm": 76.2, "pressure_MPa": 13.79}
 COMPACT = {"width_mm": 25.4, "thickness_mm": 11.4, "force_kN": 5.0}
 CHABOCHE = [{"modulus_MPa": 50000.0, "recall": 300.0}]
+LOOPS = {"file": "loops.csv", "gauge_length_mm": 10.0, "temperature_C": 100.0, "last_cycle": 3}
+BY_AREA, BY_DIAMETER = LOOPS | {"area_mm2": 50.0}, LOOPS | {"diameter_mm": 8.0}
 
 STUDIES = {
     "specimen": {
@@ -234,6 +248,14 @@ STUDIES = {
         "marked": (
             ring(material={"strain_life": {"tests": {"file": "marked.csv", "run_out_marks": ["R"]}}}),
             r".*run_out_marks",
+        ),
+        "loops": (
+            ring(material={"loops": BY_AREA | {"others": [BY_DIAMETER | {"temperature_C": 200.0}]}}),
+            r"material\.loops",
+        ),
+        "other loops": (
+            ring(material={"loops": BY_DIAMETER | {"others": [BY_AREA]}}),
+            r"material\.loops.*(area|diam)",
         ),
         "measured": (MEASURED, "anchor|inspections|forecast|limits"),
         "searched": (SEARCHED, "sweep|optimize|scatter"),
@@ -285,6 +307,8 @@ VALUES = {
     "paris.threshold_MPa_sqrt_m": [100.0],
     "tests.file": ["other-bars.csv"],
     "tests.temperature_C": [300.0],
+    "loops.file": ["other-loops.csv"],
+    "others.*.file": ["other-loops.csv"],
     "run_out_cycles": [1e5],
     "run_out_marks": [["R", "S"]],
     "leave_out_lines": [[2]],

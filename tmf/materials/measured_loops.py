@@ -98,7 +98,7 @@ def path_of(test: Readings, modulus: float, last_cycle: float = np.inf) -> Path:
         offset = np.median([0, stress[0], (stress.max() + stress.min()) / 2])
         stress = stress - offset
         strain = strain - strain[0] + stress[0] / modulus
-        if abs(offset) > 0.02 * np.abs(stress).max():
+        if abs(offset) > 0.01 * np.abs(stress).max():
             notes.append(f"its zero of stress seems to be off by {offset:.0f} MPa, which was taken off.")
     else:
         strain = strain - np.mean([f(strain[loop]) - f(stress[loop]) / modulus for f in (np.min, np.max)])

@@ -101,7 +101,7 @@ class FittedLoops:
         rows = {at: [f.radius, f.saturation, f.rate, *f.moduli, *f.recalls] for at, f in fits.items()}
         for at in proof.temperatures if len(proof.temperatures) > 1 else ():
             if abs(at - (tested := min(max(at, coldest), hottest))) > SAME_TEMPERATURE:
-                fit, (early, late) = fits[tested], (each(at) / each(tested) for each in (proof, settled))
+                fit, (early, late) = fits[tested], (float(each(at) / each(tested)) for each in (proof, settled))
                 gained = late * (fit.proof + fit.saturation) - early * fit.proof
                 gained = max(gained, -0.9 * early * fit.radius) * bool(fit.saturation)
                 rows[at] = [early * fit.radius, gained, fit.rate, *early * np.array(fit.moduli), *fit.recalls]

@@ -96,7 +96,8 @@ def read_loops(
         column = read_column(replace(table, unit_row=units), place, replace(quantity, signs={}))
         read = column.meaning.heading
         uses[table.headings[place]] = understood.Use(name, read.unit or "", read.scale)
-        found[name] = column.values
+        if column.values is not None:
+            found[name] = column.values
     understood.describe(path, len(kept), dict.fromkeys(table.headings, understood.IGNORED) | uses)
     if len(kept) < 10:
         raise InputError(f"{path}: has only {len(kept)} readings. Export the whole loops.")
