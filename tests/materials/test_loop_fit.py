@@ -38,7 +38,7 @@ def write(path, rows, heading="Cycle,Strain,Stress (MPa)"):
 def coupon(loops, amplitude=0.8, temperature=20.0, **material):
     phases = [{"time_s": 4, "temperature_C": temperature, "strain_percent": s * amplitude} for s in (1, -1)]
     material = {"base": "316H", "loops": loops} | material
-    return {"kind": "coupon", "phases": phases, "material": material, "solver": {"stress_cycles": 5}}
+    return {"kind": "coupon", "phases": phases, "material": material}
 
 
 def fitted(loops, **material):
@@ -87,6 +87,14 @@ def test_the_cycles_in_which_the_bar_cracks_are_left_out(tmp_path):
     material = fitted(write(tmp_path / "a.csv", rows))
     assert constants(material) == pytest.approx(true(), rel=0.03)
     assert "ends at cycle 30" in material.loop_fit.notes[0]
+
+
+def test_lone_spikes_are_left_out(tmp_path):
+    rows = loops().copy()
+    rows[515, 2], rows[915, 1] = 3000, 0.05  # between reversals
+    material = fitted(write(tmp_path / "a.csv", rows))
+    assert constants(material) == pytest.approx(true(), rel=0.03)
+    assert "2 of its readings" in material.loop_fit.notes[0]
 
 
 def test_tests_at_two_temperatures_make_tables_that_go_on_as_the_base_does(tmp_path):

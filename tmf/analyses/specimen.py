@@ -17,6 +17,7 @@ from tmf.analyses.solution import Solution
 from tmf.analyses.values import result_values
 from tmf.analyses.wording import summary
 from tmf.analyses.wording.caveats import assumptions_of, warnings_on
+from tmf.analyses.wording.loop_fit import with_loop_fit
 from tmf.errors import InputError
 from tmf.fem.fields import Fields
 from tmf.machine import cores
@@ -49,7 +50,7 @@ def solve(study: Study, store: Store) -> Solution:
 def analyse(study: Study, store: Store) -> Outcome:
     solution = solve(study, store)
     values = result_values(solution, margins(study, store)) | {"warnings": warnings_on(solution)}
-    return Outcome(
+    outcome = Outcome(
         values,
         summary.answer(solution, values),
         assumptions_of(solution),
@@ -57,6 +58,8 @@ def analyse(study: Study, store: Store) -> Outcome:
         summary.charts(solution),
         sketch=summary.sketch(solution),
     )
+    use = float(solution.spot["site_amplitude"]), solution.site_temperatures
+    return with_loop_fit(outcome, study, use)
 
 
 def rehearse(study: Study) -> None:
@@ -66,6 +69,8 @@ def rehearse(study: Study) -> None:
         stage.inputs(study)
     probe_points(spec)
     spec.material.read("tensile_strength_MPa", "creep_from_C")
+    if spec.material.rupture or spec.material.norton():
+        spec.material.read("creep_to_C")
     spec.crack.read("existing")
     if spec.anchor:
         spec.anchor.read()

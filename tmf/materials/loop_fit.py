@@ -51,7 +51,7 @@ def fit_hardening(paths: Sequence[Path], modulus: float, terms: int, evolves: bo
     """The tests weigh alike. Q is 0 unless it `evolves`."""
     level = max(float(np.nanmax(np.abs(path.stress))) for path in paths)
     plastic = [np.abs(np.diff(path.strain)) @ path.repeats[1:] for path in paths]
-    whole, weights = max(*plastic, 1e-3) / 2, [_weights(path) for path in paths]
+    whole, weights = max(float(np.max(plastic)), 1e-3) / 2, [_weights(path) for path in paths]
     recalls = np.geomspace(8, 0.5, terms) / max(path.amplitude for path in paths)
 
     def constants(x: Floats) -> Hardening:

@@ -27,10 +27,21 @@ class Readings:
     cycle: Floats
     time: Floats
 
-    def until(self, stop: int) -> "Readings":
+    def of(self, rows: slice | Bools) -> "Readings":
         return replace(
-            self, **{key: getattr(self, key)[:stop] for key in ("strain", "stress", "cycle", "time")}
+            self, **{key: getattr(self, key)[rows] for key in ("strain", "stress", "cycle", "time")}
         )
+
+    def spikes(self) -> Bools:
+        """Lone readings that stand far to one side of both their neighbours."""
+        found = np.zeros(len(self.strain), bool)
+        for each in (self.strain, self.stress) if len(found) > 2 else ():
+            steps = np.diff(each)
+            least = max(0.4 * np.ptp(np.percentile(each, [1, 99])), 5 * np.median(np.abs(steps)))
+            found[1:-1] |= (steps[1:] * steps[:-1] < 0) & (
+                np.minimum(abs(steps[1:]), abs(steps[:-1])) > least
+            )
+        return found
 
     def reversals(self) -> Ints:
         """The readings at which the strain turns back by more than noise could make it."""
@@ -88,7 +99,7 @@ def path_of(test: Readings, modulus: float, last_cycle: float = np.inf) -> Path:
         notes.append(
             f"the stress falls at its end as if the bar cracked, so the fit ends at cycle {last_cycle:,.0f}."
         )
-    test = test.until(max(int(np.searchsorted(cycle, last_cycle, "right")), test.reversals()[0] + 2))
+    test = test.of(slice(max(int(np.searchsorted(cycle, last_cycle, "right")), test.reversals()[0] + 2)))
     turns = np.r_[0, test.reversals(), len(test.strain) - 1]
     strain, stress, cycle = test.strain, test.stress, cycle[: len(test.strain)]
 
@@ -139,7 +150,7 @@ def _cycles(test: Readings) -> tuple[Floats, Floats]:
         is_gap = dt > 10 * np.percentile(dt, 90)
         period = 2 * dt[~is_gap].sum() / len(turns)
         skipped = np.round(dt / period) * is_gap if period > 0 else skipped
-    return skipped, 1 + np.searchsorted(turns[1::2], np.arange(len(skipped)) - 1) + np.cumsum(skipped)
+    return skipped, 1.0 + np.searchsorted(turns[1::2], np.arange(len(skipped)) - 1) + np.cumsum(skipped)
 
 
 def _has_broken(test: Readings, cycle: Floats) -> bool:

@@ -101,7 +101,10 @@ class FittedLoops:
         rows = {at: [f.radius, f.saturation, f.rate, *f.moduli, *f.recalls] for at, f in fits.items()}
         for at in proof.temperatures if len(proof.temperatures) > 1 else ():
             if abs(at - (tested := min(max(at, coldest), hottest))) > SAME_TEMPERATURE:
-                fit, (early, late) = fits[tested], (float(each(at) / each(tested)) for each in (proof, settled))
+                fit, (early, late) = (
+                    fits[tested],
+                    (float(each(at) / each(tested)) for each in (proof, settled)),
+                )
                 gained = late * (fit.proof + fit.saturation) - early * fit.proof
                 gained = max(gained, -0.9 * early * fit.radius) * bool(fit.saturation)
                 rows[at] = [early * fit.radius, gained, fit.rate, *early * np.array(fit.moduli), *fit.recalls]
@@ -138,11 +141,19 @@ def _fitted(
         tests, said = read_loops(
             source.file, source.options, area, source.gauge_length_mm, source.temperature_C
         )
+        key = "loops" + f".others.{number}" * bool(number)
         for test in tests:
+            if (spikes := test.spikes()).any():
+                said.append(
+                    f"{test.name}: {spikes.sum()} of its readings are lone spikes, and were left out."
+                )
+                test = test.of(~spikes)
+            if test.cycle[0] > (source.last_cycle or np.inf):
+                raise BadKey(f"{key}.last_cycle", f"comes before the first cycle in {test.name}. Raise it.")
             at = next(
                 (at for at in groups if abs(at - test.temperature) <= SAME_TEMPERATURE), test.temperature
             )
-            slope = _checked_slope(test, float(modulus(at)), "loops" + f".others.{number}" * bool(number))
+            slope = _checked_slope(test, float(modulus(at)), key)
             path = path_of(test, float(modulus(at)), source.last_cycle or np.inf)
             groups.setdefault(float(at), []).append((path, slope))
             said += [f"{test.name}: {text}" for text in path.notes]
