@@ -65,6 +65,12 @@ def loops(level):
 
 BARS = [(0.8, 1200), (0.6, 2500), (0.4, 8000), (0.3, 21000), (0.25, 45000), (0.2, 120000)]
 LOG = [(time, 100 + 90 * np.sin(time * np.pi / 15)) for time in range(0, 70, 2)]
+TUBE_TABLE = """steel,strain_amplitude_percent,shear_amplitude_percent,shear_lag_deg,cycles,Remark
+A,0.4,0.6,90,900,S
+A,0.2,0,0,200000,R
+A,0.25,0,0,150000,
+B,0.4,0,0,3000,
+"""
 FILES = {
     "block.inp": block([0, 1, 3, 8]),
     "other.inp": block([0, 1, 3, 9]),
@@ -74,6 +80,8 @@ FILES = {
     + "".join(f"{a},{n},{'R' if n > 1e5 else 'S' * (n == 45000)}\n" for a, n in BARS),
     "loops.csv": loops(300),
     "other-loops.csv": loops(330),
+    "tubes.csv": TUBE_TABLE,
+    "other-tubes.csv": TUBE_TABLE.replace("900", "800"),
     "growth.csv": growth_tests(3e5),
     "other-growth.csv": growth_tests(4e5),
     "other-h1.csv": table("a_over_W,h1", [(0.2, 1.0), (0.8, 0.9)]),
@@ -213,6 +221,17 @@ COMPACT = {"width_mm": 25.4, "thickness_mm": 11.4, "force_kN": 5.0}
 CHABOCHE = [{"modulus_MPa": 50000.0, "recall": 300.0}]
 LOOPS = {"file": "loops.csv", "gauge_length_mm": 10.0, "temperature_C": 100.0, "last_cycle": 3}
 BY_AREA, BY_DIAMETER = LOOPS | {"area_mm2": 50.0}, LOOPS | {"diameter_mm": 8.0}
+COUPON = {
+    "material": {"base": "316H"},
+    "phases": [
+        {"time_s": 60.0, "temperature_C": 650.0, "strain_percent": 0.4, "shear_percent": 0.1},
+        {"time_s": 60.0, "temperature_C": 500.0, "strain_percent": -0.1, "shear_percent": 0.6},
+        {"time_s": 60.0, "temperature_C": 300.0, "strain_percent": -0.4, "shear_percent": -0.5},
+    ],
+    "solver": {"stress_cycles": 2, "step_refinement": 0.2},
+}
+BY_STRESS = [{"time_s": 5.0, "stress_MPa": 200.0 * sign, "shear_MPa": 50.0 * sign} for sign in (1, -1)]
+TUBES = {"file": "tubes.csv", "steel": "A", "temperature_C": 600.0, "period_s": 60.0, "run_out_marks": ["R"]}
 
 STUDIES = {
     "specimen": {
@@ -261,6 +280,14 @@ STUDIES = {
         "searched": (SEARCHED, "sweep|optimize|scatter"),
         "calibrated": (CALIBRATED, "calibrate"),
     },
+    "coupon": {
+        "tmf": (COUPON, "phases|solver|initiation"),
+        "by stress": (COUPON | {"phases": BY_STRESS}, r"phases\.\*\.(stress|shear)_MPa"),
+        "table": (
+            {"material": {"base": "316H"}, "solver": COUPON["solver"], "tests": TUBES},
+            "tests",
+        ),
+    },
     "creep-crack": {
         "header": (service("boiler-header", material=HOT), ""),
         "compact": (service("weld-creep-fatigue", "cycle", material=HOT), "compact|creep"),
@@ -305,7 +332,11 @@ VALUES = {
     "toughness_MPa_sqrt_m": [10.0],
     "charpy_J": [9.0, 20.0],
     "paris.threshold_MPa_sqrt_m": [100.0],
-    "tests.file": ["other-bars.csv"],
+    "tests.file": ["other-bars.csv", "other-tubes.csv"],
+    "nonproportional_factor": [0.2],
+    "tests.steel": ["B"],
+    "phases.*.stress_MPa": [150.0],
+    "phases.*.shear_MPa": [20.0],
     "tests.temperature_C": [300.0],
     "loops.file": ["other-loops.csv"],
     "others.*.file": ["other-loops.csv"],

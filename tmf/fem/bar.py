@@ -1,7 +1,8 @@
 """A test bar or thin tube: one point of a material law, under tension along z and torsion in yz.
 
 Each of the two is driven by its strain or by its stress. The other stresses are nil. The strains that are not
-given are found by Broyden's method, from the elastic compliance.
+given are found by Broyden's method, from the elastic compliance. Where that fails, as when a softening bar
+snaps through under stress, elastic corrections take over, which double in size until they overshoot.
 """
 
 import math
@@ -16,7 +17,8 @@ from tmf.materials.law import ROW, Law, update
 
 AXIAL, SHEAR = 2, 4  # the components zz and yz; the surface's normal is x
 LARGEST_STRAIN = 0.5
-_BALANCED = 1e-4  # MPa
+_BALANCED = 1e-5  # MPa
+_GUESSES, _BROYDEN, _MOST = 6, 120, 20_000  # iterations from the last step's guess, by Broyden, and in all
 
 
 @dataclass(frozen=True)
@@ -95,18 +97,27 @@ def _march(
     and the lateral strain."""
     work, before, inverse = np.empty(state.shape[1]), np.empty(state.shape[1]), np.empty((3, 3))
     x, wanted, excess, last, move = np.zeros(3), np.zeros(3), np.zeros(3), np.zeros(3), np.zeros(3)
-    miss, is_free, steps = np.zeros(3), np.ones(3, np.bool_), len(dt)
+    start, gained, miss, is_free, steps = np.zeros(3), np.zeros(3), np.zeros(3), np.ones(3, np.bool_), len(dt)
     for step in range(len(peaks) * steps):
         cycle, now = divmod(step, steps)
-        x[0], x[1], x[2] = strain[AXIAL, now - 1], 2 * strain[SHEAR, now - 1], strain[0, now - 1]
-        wanted[0], wanted[1] = stress[AXIAL, now - 1], stress[SHEAR, now - 1]
+        start[0], start[1], start[2] = strain[AXIAL, now - 1], 2 * strain[SHEAR, now - 1], strain[0, now - 1]
         for i in range(2):
+            if not (step and is_free[i]):  # or else a long hold would gather the error of every step
+                wanted[i] = stress[SHEAR if i else AXIAL, now - 1]
             is_free[i] = is_stress[now, i]
             wanted[i] += share[now, i] * (target[now, i] - wanted[i])
-            x[i] += 0.0 if is_free[i] else share[now, i] * (target[now, i] - x[i])
+            start[i] += 0.0 if is_free[i] else share[now, i] * (target[now, i] - start[i])
+        # Within a ramp, the last step's strains and stiffness are a good guess.
+        goes_on = now > 0 and 0 < max(share[now - 1, 0], share[now - 1, 1]) < 1
+        for i in range(3):
+            x[i] = start[i] + (gained[i] if goes_on and is_free[i] else 0.0)
         for i in range(len(before)):
             before[i] = state[0, i]
-        for iteration in range(301):
+        stride = 1.0
+        for iteration in range(-_GUESSES if goes_on else 0, _MOST + 1):
+            if iteration == 0 or iteration == _BROYDEN:
+                for i in range(3):
+                    x[i] = start[i]
             strain[0, now] = strain[1, now] = x[2]
             strain[AXIAL, now], strain[SHEAR, now] = x[0], x[1] / 2
             update(strain, table, 0, now, dt[now], stress, state, work)
@@ -116,19 +127,23 @@ def _march(
             size = abs(excess[0]) + abs(excess[1]) + abs(excess[2])
             if size < _BALANCED:
                 break
-            if iteration == 300 or not size < math.inf:
+            if iteration == _MOST or (iteration >= _BROYDEN and not size < math.inf):
                 return step
-            if iteration % 30:
+            if iteration > _BROYDEN:
+                is_past = move[0] * excess[0] + move[1] * excess[1] + 2 * move[2] * excess[2] > 0
+                stride = 1.0 if is_past else 2 * stride
+            elif iteration >= 0 and iteration % 30 == 0:
+                shear, bulk = table[0, ROW.shear_modulus, now], table[0, ROW.bulk_modulus, now]
+                _compliance(shear, bulk, is_free, inverse)
+            elif iteration > -_GUESSES:
                 _broyden(inverse, move, excess, last, miss)
-            else:
-                _compliance(
-                    table[0, ROW.shear_modulus, now], table[0, ROW.bulk_modulus, now], is_free, inverse
-                )
             for i in range(3):
                 move[i] = -(inverse[i, 0] * excess[0] + inverse[i, 1] * excess[1] + inverse[i, 2] * excess[2])
-                x[i], last[i] = x[i] + move[i], excess[i]
+                x[i], last[i] = x[i] + stride * move[i], excess[i]
             for i in range(len(before)):
                 state[0, i] = before[i]
+        for i in range(3):
+            gained[i] = x[i] - start[i]
         if max(abs(x[0]), abs(x[1]) / 2) > LARGEST_STRAIN:
             return step
         for i, value in enumerate((x[0], x[1], stress[AXIAL, now], stress[SHEAR, now])):

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from tmf.analyses.coupon.cycling import Run, spec_of
 from tmf.analyses.coupon.loop import Loop
+from tmf.analyses.coupon.run import Run, spec_of
 from tmf.analyses.coupon.values import has_total_strain
 from tmf.analyses.outcome import Chart, Listing, Series, Span
 from tmf.analyses.wording.steel import interaction_chart
@@ -51,7 +51,7 @@ def listings(run: Run, values: Mapping[str, Any]) -> Iterator[Listing]:
             keys, note = [key for key in keys if key != "total_strain_percent"], ""
         rows = [[end[key] for key in keys] for end in ends]
         yield Listing(
-            f"At the end of each phase of cycle {run.cycle:,}", [*map(_COLUMNS.get, keys)], rows, note
+            f"At the end of each phase of cycle {run.cycle:,}", [_COLUMNS[key] for key in keys], rows, note
         )
 
 
@@ -89,12 +89,12 @@ def _against_time(run: Run, loaded: list[int]) -> Iterator[Chart]:
     ends, rise = np.cumsum(programme.time), programme.temperature - np.roll(programme.temperature, 1)
     spans = [
         Span(
-            phase.name or str(number),
-            end - phase.time_s,
+            run.phase_name(at),
+            end - programme.time[at],
             end,
             "heats" if up > 0 else "cools" if up else "rests",
         )
-        for number, (phase, end, up) in enumerate(zip(run.phases, ends, rise, strict=True), start=1)
+        for at, (end, up) in enumerate(zip(ends, rise, strict=True))
         if len(ends) <= _FEW_PHASES
     ]
     strains = {("mechanical", "shear")[at]: 100 * loop.strains[:, at] for at in loaded}
@@ -117,8 +117,13 @@ def _loops(run: Run, axes: Callable[..., Any]) -> list[Series]:
 def _peaks(run: Run, title: str, label: str, peaks: Floats, channels: list[int]) -> Chart:
     cycles = np.unique(np.geomspace(1, len(peaks), 150).round().astype(int))
     series = [
-        Series(f"{('axial', 'shear')[at]}, {end}", cycles, peaks[cycles - 1, side, at], style)
+        Series(
+            f"{('axial', 'shear')[at]}, {end}",
+            cycles,
+            peaks[cycles - 1, side, at],
+            "line" if side else "dashed",
+        )
         for at in channels
-        for side, end, style in ((1, "highest", "line"), (0, "lowest", "dashed"))
+        for side, end in ((1, "highest"), (0, "lowest"))
     ]
     return Chart(title, "Cycle", label, series, log_x=True)

@@ -1,152 +1,139 @@
-"""A coupon's test, marched cycle by cycle to the one that is reported, and the life that this one gives."""
+"""Marching a coupon, cycle by cycle, to the one that is reported.
+
+That is `solver.stress_cycles`, or else the first cycle whose number is half the life that it gives. The march
+goes in blocks that double in length, and stops sooner if the loop's change over a block, carried on to that
+cycle, would be too small to matter.
+"""
 
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Literal, cast
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from tmf.analyses.coupon.loop import Loop
-from tmf.analyses.coupon.steps import Programme
-from tmf.analyses.life.damage import Damage
+from tmf.analyses.coupon.run import Run, spec_of
+from tmf.analyses.coupon.steps import TO_MISES, Programme
 from tmf.arrays import Floats, Ints
 from tmf.errors import SolveError
 from tmf.fem.bar import LARGEST_STRAIN, BarFails, Cycles, Loading, cycle_bar
 from tmf.materials.law import Law
-from tmf.study.kinds.coupon import CouponPhase, CouponSpec, is_steady
+from tmf.study.kinds.coupon import CouponPhase, is_steady
 from tmf.study.study import Study
 
-STRAIN_LIMIT = 0.1  # a bar that has ratcheted so far is no longer the small-strain bar of the model
-MOST_STEPS = 3e7  # about ten seconds
+MOST_STEPS, _MOST_CYCLES = 5e7, 2**19  # of one march, which then takes about ten seconds
 
-_SETTLED = 1e-3  # the share of the largest stress by which the loop may still be going to change
+_SETTLED, _REPEATS = 1e-3, 1e-4  # of the largest stress: what the loop may still be going to change
 _NOISE = 1e-3  # MPa
 _PAST_THE_START = 128  # cycles, after which a change that slows down is trusted to go on slowing
 _LONGEST = 1e9  # cycles; an endless life is looked ahead to as if it were this
 
-Stop = Literal["as asked", "half life", "settled", "strain limit", "unsettled"]
+
+def run_test(study: Study, phases: list[CouponPhase], is_rehearsal: bool = False) -> Run:
+    """A rehearsal stops after the first cycle."""
+    spec, programme = spec_of(study), _within_rupture(study, phases)
+    law, refinement, asked = (
+        spec.material.mechanical(),
+        spec.solver.step_refinement,
+        spec.solver.stress_cycles,
+    )
+    machine = _Machine(phases, law, *programme.loading(law, refinement, is_first=True))
+    first = machine.loop()
+    run = Run(study, phases, programme, first, first, machine.peaks)
+    if not asked and run.is_steady and not run.is_creep_test:
+        return replace(run, stop="not cycled")
+    if is_rehearsal:
+        return run
+    machine.loading, machine.phase_of = programme.loading(law, refinement)
+    return _to_cycle(machine, run, asked) if asked else _to_half_life(machine, run)
 
 
-def spec_of(study: Study) -> CouponSpec:
-    return cast(CouponSpec, study.spec)
+def _within_rupture(study: Study, phases: list[CouponPhase]) -> Programme:
+    """A creep test's phases may be given far more time than the bar lasts. They are then shortened."""
+    programme, rupture = Programme.of(phases), spec_of(study).material.rupture
+    if spec_of(study).solver.stress_cycles or not (
+        rupture and is_steady(phases) and programme.is_stress.all()
+    ):
+        return programme
+    stress = np.linalg.norm(programme.target[-1:] * TO_MISES[1], axis=1)
+    spare = float(rupture.law().log_seconds(stress, programme.temperature[-1:])[0]) - math.log(
+        programme.time.sum()
+    )
+    return replace(programme, time=programme.time * math.exp(min(spare, 0)))
 
 
-@dataclass(frozen=True, eq=False)
-class Run:
-    """The `first` loop, the `last` one, which is that of the `cycle` reported, and why it is that one.
-
-    `peaks` has a row for each cycle that was marched, as in `Cycles`. `drift` (2,) is the axial and the
-    engineering shear strain that each cycle adds.
-    """
-
-    study: Study
-    phases: list[CouponPhase]
-    programme: Programme
-    first: Loop
-    last: Loop
-    peaks: Floats
-    cycle: int
-    stop: Stop
-
-    @cached_property
-    def damage(self) -> Damage:
-        return self.last.damage(self.study)
-
-    @property
-    def life(self) -> float:
-        return float(self.damage.cycles[0])
-
-    @property
-    def period(self) -> float:
-        return float(self.programme.time.sum())
-
-    @property
-    def is_steady(self) -> bool:
-        return is_steady(self.phases)
-
-    @cached_property
-    def drift(self) -> Floats:
-        recent = self.peaks[1:, :, :2][len(self.peaks) * 3 // 4 - 1 :].mean(axis=1)
-        if len(recent) < 2:
-            return (self.last.strains[-1] - self.last.strains[0]) * (self.cycle > 1)
-        return (recent[-1] - recent[0]) / (len(recent) - 1)
-
-    @cached_property
-    def cycles_to_limit(self) -> float:
-        """When a strain that the machine leaves free reaches `STRAIN_LIMIT`, at its last rate."""
-        is_free = self.programme.is_stress.all(axis=0)
-        reached = np.abs(self.peaks[:, :, :2]).max(axis=1) * is_free / [1, math.sqrt(3)]
-        if (is_past := reached.max(axis=1) > STRAIN_LIMIT).any():
-            return float(is_past.argmax() + 1)
-        rate = np.abs(self.drift) * is_free / [1, math.sqrt(3)]
-        left = ((STRAIN_LIMIT - reached[-1]) / np.maximum(rate, 1e-300)).min()
-        return len(self.peaks) + float(left) if rate.max() > 1e-12 else math.inf
-
-
-def run_test(study: Study, phases: list[CouponPhase], most: float = math.inf) -> Run:
-    """Marches no further than `most` cycles, which serves a rehearsal."""
-    spec, programme = spec_of(study), Programme.of(phases)
-    law, asked = spec.material.mechanical(), spec.solver.stress_cycles
-    opening = _Machine(study, phases, law, *programme.loading(law, spec.solver.step_refinement, True))
-    machine = _Machine(study, phases, law, *programme.loading(law, spec.solver.step_refinement))
-    bar = opening.cycled(None, 0, 1)
-    first = Loop.of(law, opening.loading, bar, None)
-    run = Run(study, phases, programme, first, first, bar.peaks, 1, "as asked")
-    affordable, change = max(MOST_STEPS // len(machine.loading.dt), 100), math.inf
-    goal, judged = float(asked or 2), 0  # the first cycle is no closed loop, so it gives a life only if asked
-    while run.cycle < min(0.99 * goal, most) or (asked and run.cycle < min(asked, most)):
-        if run.cycle >= affordable and asked:
+def _to_cycle(machine: "_Machine", run: Run, cycle: int) -> Run:
+    while run.cycle < cycle:
+        if run.cycle >= machine.affordable:
             raise SolveError(
-                f"The bar is still changing after {run.cycle:,} cycles, and {asked:,} would take too long. "
+                f"The bar is still changing after {run.cycle:,} cycles, and {cycle:,} would take too long. "
                 "Lower solver.stress_cycles or solver.step_refinement."
             )
-        if run.cycle >= affordable:
+        count = min(run.cycle, cycle - run.cycle)
+        earlier, run = run, machine.further(run, count, ", or lower solver.stress_cycles")
+        if earlier.cycle > 1:
+            to_come = run.last.change_from(earlier.last, with_drift=True) * (cycle - run.cycle) / count
+            if to_come <= _REPEATS * np.abs(run.last.stress).max():
+                break
+    return replace(run, cycle=cycle)
+
+
+def _to_half_life(machine: "_Machine", run: Run) -> Run:
+    goal, judged, change = 2.0, 0, math.inf  # the first cycle is no closed loop, so it gives no life
+    while run.cycle < 0.99 * goal:
+        if run.cycle >= machine.affordable:
             return replace(run, stop="unsettled")
         # The life changes on the way to half of it, so that is approached from below.
-        count = min(run.cycle, (goal - run.cycle) * (1 if asked else 0.8), affordable - run.cycle)
-        count = math.ceil(count if asked else min(count, max(run.cycles_to_limit - run.cycle, 1)))
-        before = machine.cycled(bar, run.cycle, count - 1) if count > 1 else bar
-        bar, earlier = machine.cycled(before, run.cycle + count - 1, 1), run
-        peaks = np.concatenate([run.peaks, before.peaks[: count - 1], bar.peaks])
-        run = replace(run, last=Loop.of(law, machine.loading, bar, before), peaks=peaks, cycle=len(peaks))
-        if not asked:
-            if run.cycles_to_limit <= run.cycle:
-                return replace(run, stop="strain limit")
-            if run.cycle >= min(8 * judged, goal / 4):  # a life costs as much as tens of cycles
-                goal, judged = min(run.life / 2, _LONGEST), run.cycle
-        if earlier.cycle > 1 and run.cycle < goal:
-            change, last_change = run.last.change_from(earlier.last, with_drift=bool(asked)), change
-            is_slowing = not asked and count == earlier.cycle >= _PAST_THE_START and change < last_change
-            ahead = math.log2(goal / run.cycle) if is_slowing else (goal - run.cycle) / count
-            is_repeated = change < _NOISE and run.cycle >= _PAST_THE_START
-            if is_repeated or change * max(ahead, 1) < _SETTLED * np.abs(run.last.stress).max() / (
-                10 if asked else 1
-            ):
-                return replace(run, cycle=asked) if asked else replace(run, stop="settled")
-    return run if asked else replace(run, stop="half life")
+        count = math.ceil(min(run.cycle, 0.8 * (goal - run.cycle), max(run.cycles_to_limit - run.cycle, 1)))
+        earlier, run = run, machine.further(run, count)
+        if run.cycles_to_limit <= run.cycle:
+            return replace(run, stop="strain limit")
+        if run.cycle >= min(8 * judged, goal / 16):  # a life costs as much as a hundred cycles
+            goal, judged = min(run.life / 2, _LONGEST), run.cycle
+        if earlier.cycle > 1 and 2 * run.cycle < goal:
+            change, last_change = run.last.change_from(earlier.last, with_drift=False), change
+            is_slowing = count == earlier.cycle >= _PAST_THE_START and change < last_change
+            blocks = math.log2(goal / run.cycle) if is_slowing else (goal - run.cycle) / count
+            is_noise = change < _NOISE and run.cycle >= _PAST_THE_START
+            if is_noise or change * blocks < _SETTLED * np.abs(run.last.stress).max():
+                return replace(run, stop="settled")
+    return replace(run, stop="half life")
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Machine:
-    study: Study
+    """Holds the `bar` as the last cycle left it."""
+
     phases: list[CouponPhase]
     law: Law
     loading: Loading
     phase_of: Ints
+    bar: Cycles | None = None
+    peaks: Floats = field(default_factory=lambda: np.empty((0, 2, 4)))
 
-    def cycled(self, bar: Cycles | None, done: int, count: int) -> Cycles:
+    @property
+    def affordable(self) -> float:
+        return min(max(MOST_STEPS // len(self.loading.dt), 100), _MOST_CYCLES)
+
+    def further(self, run: Run, count: int, cure: str = "") -> Run:
+        if count > 1:
+            self._cycle(count - 1, cure)
+        return replace(run, last=self.loop(cure), peaks=self.peaks, cycle=len(self.peaks))
+
+    def loop(self, cure: str = "") -> Loop:
+        before = self.bar
+        return Loop.of(self.law, self.loading, self._cycle(1, cure), before)
+
+    def _cycle(self, count: int, cure: str) -> Cycles:
         try:
-            return cycle_bar(self.law, self.loading, count, bar)
+            self.bar = cycle_bar(self.law, self.loading, count, self.bar)
         except BarFails as failure:
-            number, cycle = int(self.phase_of[failure.step]), done + failure.cycle
-            name = self.phases[number].name
-            cure = "Lower the stress, or check the material's yield stress, hardening and creep"
+            index = int(self.phase_of[failure.step])
+            phase, cycle = self.phases[index].name or index + 1, len(self.peaks) + failure.cycle
             raise SolveError(
-                f"In phase {f'{name!r}' if name else number + 1} of cycle {cycle:,}, at "
+                f"In phase {phase} of cycle {cycle:,}, at "
                 f"{self.loading.temperature[failure.step]:.0f} °C, the bar cannot carry its load: it "
-                f"stretches or twists by over {LARGEST_STRAIN:.0%}. {cure}"
-                + ", or lower solver.stress_cycles"
-                * bool(cycle > 1 and spec_of(self.study).solver.stress_cycles)
-                + "."
+                f"stretches or twists by over {100 * LARGEST_STRAIN:g} %. Lower the stress, or check the "
+                f"material's yield stress, hardening and creep{cure}."
             ) from None
+        self.peaks = np.concatenate([self.peaks, self.bar.peaks])
+        return self.bar

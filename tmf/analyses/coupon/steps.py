@@ -23,7 +23,7 @@ _WIDEST_STRAIN = 1e-4  # of one step
 _WIDEST_TEMPERATURE = 2.5  # °C
 _IN_A_HOLD = 10  # the fewest steps, if the steel creeps
 _GROWTH = 0.1  # of one step over the last, as the stress relaxes
-_TO_MISES = np.array([[1, 1 / math.sqrt(3)], [1, math.sqrt(3)]])  # of strains, and of stresses
+TO_MISES = np.array([[1, 1 / math.sqrt(3)], [1, math.sqrt(3)]])  # of strains, and of stresses
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,9 @@ class Programme:
             is_stress.append(carried_on(np.where(np.isnan(given), np.nan, by_stress), 1.0) > 0)
             is_held.append(np.isnan(given))
         temperature = carried_on(column("temperature_C"), ROOM_TEMPERATURE)
-        return cls(column("time_s"), temperature, *map(np.transpose, (target, is_stress, is_held)))
+        return cls(
+            column("time_s"), temperature, np.array(target).T, np.array(is_stress).T, np.array(is_held).T
+        )
 
     def loading(self, law: Law, refinement: float, is_first: bool = False) -> tuple[Loading, Ints]:
         """The steps of the first cycle or of any other, and the phase of each."""
@@ -88,7 +90,7 @@ class Programme:
 
     def _by_load(self, is_first: bool) -> Floats:
         """The steps that each phase needs for its change of strain or stress."""
-        level = self.target * np.where(self.is_stress, _TO_MISES[1], _TO_MISES[0])
+        level = self.target * np.where(self.is_stress, TO_MISES[1], TO_MISES[0])
         if is_first:
             level = level * (np.cumsum(~self.is_held, axis=0) > 0)
         before = np.vstack([level[-1] * (not is_first), level[:-1]])

@@ -1,22 +1,23 @@
 """A coupon's result fields."""
 
-import math
 from typing import Any
 
 import numpy as np
 
-from tmf.analyses.coupon.cycling import Run, spec_of
+from tmf.analyses.coupon.run import Run, spec_of
 from tmf.units import HOUR
 
 
 def result_values(run: Run) -> dict[str, Any]:
     # What the solve leaves over in a channel that is free of stress is rounded away.
-    strains, stresses = (100 * run.last.strains).round(7) + 0.0, run.last.stresses.round(3) + 0.0
+    strains, stresses = (100 * run.last.strains).round(6) + 0.0, run.last.stresses.round(3) + 0.0
+    drift = 100 * run.drift / run.solved_share
+    is_valid = not (run.is_stretched or run.overload)
     values = {
         "life_cycles": run.life,
         "life_hours": run.life * run.period / HOUR,
-        "valid": not is_stretched(run),
-        "feasible": not is_stretched(run),
+        "valid": is_valid,
+        "feasible": is_valid,
         "period_s": run.period,
         "cycle": run.cycle,
         "cycle_is": run.stop,
@@ -30,21 +31,15 @@ def result_values(run: Run) -> dict[str, Any]:
         "strain_range_percent": np.ptp(strains[:, 0]),
         "shear_range_percent": np.ptp(strains[:, 1]),
         "inelastic_strain_range_percent": round(100 * run.last.inelastic_range, 5),
-        "ratchet_percent": round(100 * run.drift[0], 10) + 0.0,
-        "shear_ratchet_percent": round(100 * run.drift[1], 10) + 0.0,
-        "strain_limit_cycles": run.cycles_to_limit,
+        "ratchet_percent": round(drift[0], 11) + 0.0,
+        "shear_ratchet_percent": round(drift[1], 11) + 0.0,
+        "strain_limit_cycles": run.cycles_to_limit * run.solved_share,
         "phases": _at_phase_ends(run),
     }
     if has_total_strain(run):
         total = 100 * run.last.total_strain
         values |= {"total_strain_max_percent": total.max(), "total_strain_min_percent": total.min()}
     return values
-
-
-def is_stretched(run: Run) -> bool:
-    """Whether the bar passes the limit of strain before its life ends. A rupture curve allows for that."""
-    is_rupture = run.is_steady and math.isfinite(run.life)
-    return run.cycles_to_limit < run.life and not is_rupture
 
 
 def has_total_strain(run: Run) -> bool:
@@ -64,9 +59,9 @@ def _at_phase_ends(run: Run) -> list[dict[str, Any]]:
     at_ends = {key: np.interp(ends, loop.time, column).round(7) + 0.0 for key, column in columns.items()}
     return [
         {
-            "name": phase.name or str(row + 1),
+            "name": run.phase_name(row),
             "end_s": ends[row],
             **{key: at_ends[key][row] for key in columns},
         }
-        for row, phase in enumerate(run.phases)
+        for row in range(len(ends))
     ]

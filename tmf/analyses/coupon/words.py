@@ -6,41 +6,53 @@ from typing import Any
 
 import numpy as np
 
-from tmf.analyses.coupon.cycling import STRAIN_LIMIT, Run, spec_of
-from tmf.analyses.coupon.values import has_total_strain, is_stretched
+from tmf.analyses.coupon.run import STRAIN_LIMIT, Run, spec_of
+from tmf.analyses.coupon.steps import Programme
+from tmf.analyses.coupon.values import has_total_strain
 from tmf.analyses.life.curve import fitted_tests
 from tmf.analyses.outcome import cell_text
 from tmf.analyses.wording import life_curve, life_fit, steel
 from tmf.fatigue.curves import NUREG_HOTTEST
 from tmf.fatigue.tensors import mises_stress
-from tmf.notices import Decisive, Notice
+from tmf.notices import Decisive, Notice, as_notice
+from tmf.study.kinds.coupon import CouponPhase
 from tmf.study.study import Study
-from tmf.study.tabulated import curve
 from tmf.units import HOUR
 
 _CYCLES = {"half life": ", at half life", "settled": ", when the loop has settled"}
 
 
 def answer(run: Run, values: Mapping[str, Any]) -> str:
-    hours, (fatigue, creep) = cell_text(values["life_hours"]), (run.damage.fatigue[0], run.damage.creep[0])
-    life = f"{cell_text(run.life)} cycles ({hours} h)"
-    if is_stretched(run):
-        outcome = f"The bar {'creeps' if run.is_steady else 'ratchets'} to {_limit(run)}."
-        outcome += f" Its damage alone would break it after {life}." * math.isfinite(run.life)
-    elif math.isinf(run.life):
-        outcome = "The bar takes no damage that is counted here, so it never breaks."
-    elif run.is_steady and not fatigue:
-        outcome = f"The bar ruptures by creep after {hours} h."
-    else:
-        outcome = f"The bar breaks after {life}."
-        outcome += f" Creep does {creep / (creep + fatigue):.0%} of the damage." if creep else ""
     low, high, shear = (values[f"{key}_MPa"] for key in ("stress_min", "stress_max", "shear_stress_range"))
     axial = f"is {high:.0f}" if high - low < 0.5 else f"runs from {low:.0f} to {high:.0f}"
     parts = [f"the stress {axial} MPa"] * bool(low or high)
     parts += [f"the shear stress has a range of {shear:.0f} MPa"] * bool(shear)
-    if not parts or (run.is_steady and high - low < 0.5):
-        return outcome
-    return f"{outcome} In cycle {run.cycle:,}{_CYCLES.get(run.stop, '')}, {' and '.join(parts)}."
+    if not parts or run.is_steady:
+        return _outcome(run, cell_text(values["life_hours"]))
+    stresses = f"In cycle {run.cycle:,}{_CYCLES.get(run.stop, '')}, {' and '.join(parts)}."
+    return f"{_outcome(run, cell_text(values['life_hours']))} {stresses}"
+
+
+def _outcome(run: Run, hours: str) -> str:
+    fatigue, creep, life = (
+        run.damage.fatigue[0],
+        run.damage.creep[0],
+        f"{cell_text(run.life)} cycles ({hours} h)",
+    )
+    if run.is_stretched:
+        outcome = f"The bar {'creeps' if run.is_steady else 'ratchets'} to {_limit(run)}."
+        return outcome + f" Its damage alone would break it after {life}." * math.isfinite(run.life)
+    if run.is_steady and not run.is_creep_test:
+        mises, held = mises_stress(run.last.stress), cell_text(run.cycle * run.period / HOUR)
+        peak = max(mises.max(), mises_stress(run.first.stress).max())
+        ends = f"peaks at {peak:.0f} MPa, and is {mises[-1]:.0f} MPa after {held} h"
+        return f"The strain is not cycled. The stress {ends}."
+    if math.isinf(run.life):
+        return "The bar takes no damage that is counted here, so it never breaks."
+    if run.is_creep_test:
+        return f"The bar ruptures by creep after {hours} h."
+    share = creep / (creep + fatigue)
+    return f"The bar breaks after {life}." + f" Creep does {share:.0%} of the damage." * bool(share > 0.005)
 
 
 def _limit(run: Run) -> str:
@@ -50,18 +62,41 @@ def _limit(run: Run) -> str:
     return f"a strain of {100 * STRAIN_LIMIT:g} % within {when}"
 
 
+def understood(phases: list[CouponPhase]) -> Iterator[str]:
+    programme = Programme.of(phases)
+    temperatures = " to ".join(dict.fromkeys(f"{each(programme.temperature):g}" for each in (min, max)))
+    yield (
+        f"The cycle has {len(phases)} phase{'s' * (len(phases) > 1)} and lasts "
+        f"{programme.time.sum():,.8g} s, at {temperatures} °C. "
+        f"It starts unstrained at {programme.temperature[-1]:g} °C."
+    )
+    for at, channel in enumerate(("Tension", "Torsion")):
+        controls = []
+        for by_stress, name, scale, unit in ((False, "strain", 100, "%"), (True, "stress", 1, "MPa")):
+            if (own := ~programme.is_held[:, at] & (programme.is_stress[:, at] == by_stress)).any():
+                ends = dict.fromkeys(f"{scale * each(programme.target[own, at]):.4g}" for each in (min, max))
+                controls.append(f"{name} ({' to '.join(ends)} {unit})")
+        held = [
+            phase.name or str(index + 1) for index, phase in enumerate(phases) if programme.is_held[index, at]
+        ]
+        if not controls:
+            yield f"{channel} is free of stress, since no phase gives it."
+        else:
+            holds = f", and held in phase{'s' * (len(held) > 1)} {', '.join(held)}" * bool(held)
+            yield f"{channel} is controlled by {' and by '.join(controls)}{holds}."
+
+
 def assumptions(study: Study, run: Run | None) -> Iterator[str]:
     """`run` is the study's own coupon, if it has one."""
     spec = spec_of(study)
     yield "The stress, strain and temperature are even over the gauge length and through a tube's wall."
-    if run and all(phase.temperature_C is None for phase in run.phases):
-        yield "No phase gives a temperature, so the bar is at 20 °C."
+    yield from understood(run.phases) if run else ()
     yield from steel.assumptions(spec.material)
-    if not (run and run.is_steady):
+    if spec.tests or not (run and run.is_steady):
         yield f"Fatigue life: {steel.LIFE_MODELS[spec.initiation.model]}."
         yield (
-            "The life is that of the strain-life curve, which ends as its own test bars did. Nothing is added "
-            "for crack growth, and every cycle is taken to do the damage of the one reported."
+            "The life is that of the strain-life curve, which ends as its own test bars did. Nothing is "
+            "added for crack growth, and every cycle is taken to do the damage of the one reported."
         )
         yield from life_fit.fit_assumptions(fitted_tests(study))
         yield from life_curve.curve_assumptions(
@@ -85,52 +120,48 @@ def warnings(run: Run) -> Iterator[str]:
             "creep",
             f"The bar reaches {peak:.0f} °C, where {lacking} can shorten its life, above all in a hold.",
         )
-    if not (run.is_steady and run.programme.is_stress.all()):
-        stress, fatigue = run.last.stress[:, None], run.damage.fatigue[0]
-        yield from steel.creep_warnings(run.study, stress, run.last.exposure, fatigue)
-    elif material.rupture:  # nothing can relax
-        found = steel.creep_warnings(run.study, run.last.stress[:, None], run.last.exposure, 0.0)
-        yield from (each for each in found if each.kind != "no-relaxation")
+    if math.isfinite(run.life):
+        found = steel.creep_warnings(
+            run.study, run.last.stress[:, None], run.last.exposure, run.damage.fatigue[0]
+        )
+        can_relax = not run.programme.is_stress.all()
+        yield from (each for each in found if can_relax or as_notice(each).kind != "no-relaxation")
     yield from steel.table_warnings(material, steel.MECHANICAL_TABLES, low, peak, "The bar")
     if not run.is_steady:
         yield from _on_the_life(run, peak)
 
 
 def _on_the_load(run: Run) -> Iterator[str]:
-    material, loop = spec_of(run.study).material, run.last
-    if is_stretched(run):
-        gains = np.abs(
-            np.diff(np.interp(np.r_[0, np.cumsum(run.programme.time)], loop.time, _along_drift(run)))
+    if run.overload:
+        index, strength = run.overload
+        yield Decisive(
+            "overload",
+            f"In phase {run.phase_name(index)} the stress passes the tensile strength, {strength:.0f} MPa, "
+            "so a real bar would break at once. Lower the stress.",
         )
-        number = int(gains.argmax())
+    if run.is_stretched:
         yield Decisive(
             "ratchet",
-            f"The bar reaches {_limit(run)}, most of it in phase {run.phases[number].name or number + 1}, so "
-            "it would neck or buckle before the life given. Lower the stress or its mean, or control the "
-            "strain." + " Chaboche's law tends to overstate ratcheting." * (not run.is_steady),
+            f"The bar reaches {_limit(run)}, most of it in phase {run.phase_name(_stretching_phase(run))}, "
+            "so it would neck or buckle before it cracks. Lower the mean stress, or control the strain."
+            + " Chaboche's law tends to overstate ratcheting."
+            * (not run.is_steady and bool(spec_of(run.study).material.chaboche)),
         )
-    if run.is_steady and not run.programme.is_stress.all() and material.norton() and material.rupture:
+    if run.is_steady and not run.is_creep_test and math.isfinite(run.life):
         yield Decisive(
-            "relaxing",
-            "The strain is never cycled, so the stress and its damage go on falling. The life is that at the "
-            "stress of the cycle reported.",
+            "not-cycled",
+            "The life takes every period to do the creep damage of the one reported, but a stress that "
+            "relaxes does less and less. For a fatigue test, add a phase that reverses the strain.",
         )
-    if material.tensile_strength_MPa is not None and run.programme.is_stress.all():
-        share = mises_stress(loop.stress) / (
-            strength := curve(material.tensile_strength_MPa)(loop.temperature)
-        )
-        if share.max() > 1:
-            yield Decisive(
-                "overload",
-                f"The stress passes the tensile strength, {strength[share.argmax()]:.0f} MPa at "
-                f"{loop.temperature[share.argmax()]:.0f} °C, so a real bar would break at once. Lower it.",
-            )
+    if run.solved_share < 0.999:
+        yield Notice("outlasted", "The phases outlast the bar, so its strain is followed only to rupture.")
 
 
-def _along_drift(run: Run) -> Any:
-    """The inelastic strain so far in the cycle, counting only what flows the way that the bar drifts."""
-    gained = np.diff(run.last.inelastic, axis=0) @ (run.last.inelastic[-1] - run.last.inelastic[0])
-    return np.r_[0, np.cumsum(np.maximum(gained, 0))]
+def _stretching_phase(run: Run) -> int:
+    """That in which the bar flows furthest the way that it drifts."""
+    loop = run.last
+    along = loop.inelastic @ (loop.inelastic[-1] - loop.inelastic[0])
+    return int(np.diff(np.interp(np.r_[0, np.cumsum(run.programme.time)], loop.time, along)).argmax())
 
 
 def _on_the_life(run: Run, peak: float) -> Iterator[str]:

@@ -73,6 +73,12 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or _is_number(split_unit(cell.lstrip("~<>=≈≤≥ "))[0])
 
 
+def is_list(cell: Cell) -> bool:
+    """Whether the cell is four or more numbers parted by spaces, as the points of a path are."""
+    parts = str(cell).split()
+    return len(parts) > 3 and all(map(_is_number, parts)) and not _is_number(str(cell))
+
+
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that some cell proves, by being a number in that convention only."""
     marks = set()

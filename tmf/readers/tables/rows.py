@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from tmf.errors import InputError, suggestion
-from tmf.readers.tables.cells import Cell, Row, is_gap, is_value, tidy
+from tmf.readers.tables.cells import Cell, Row, is_gap, is_list, is_value, tidy
 
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 2000
@@ -97,9 +97,8 @@ def _fits(line: str, separator: str) -> bool:
         return False
     if separator == "," and any(re.fullmatch(r"[\d:]+\s+[-+]?\d+", cell) for cell in cells):
         return False
-    return not any(
-        re.fullmatch(r"[-+\d.,;\s]+", cell) and not (is_value(cell) or is_gap(cell)) for cell in cells
-    )
+    jumbles = (cell for cell in cells if re.fullmatch(r"[-+\d.,;\s]+", cell))
+    return all(is_value(cell) or is_gap(cell) or is_list(cell) for cell in jumbles)
 
 
 def _separator(lines: list[str]) -> str:

@@ -1,14 +1,15 @@
 """The coupon study: a test bar or thin tube under a cycle of temperature, tension and torsion."""
 
 from collections.abc import Sequence
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from tmf.study.base import StudySpec
 from tmf.study.initiation import InitiationModel, LifeModel
 from tmf.study.material import StudyMaterial
-from tmf.study.section import BadKey, Celsius, Section
+from tmf.study.section import BadKey, Celsius, Section, StudyFile
+from tmf.study.strain_life import StrainLifeTests
 
 CHANNELS = (("strain_percent", "stress_MPa"), ("shear_percent", "shear_MPa"))
 
@@ -22,7 +23,7 @@ class CouponPhase(Section):
 
     descriptive = ("name",)
 
-    name: str | None = Field(None, pattern=r"^[^.]*[^.\d][^.]*$")
+    name: str | None = None
     """Shown in the report. A search may use it for the phase's number, as in `phases.hold.time_s`."""
     time_s: float = Field(ge=1e-6, le=1e10)
     """How long the phase lasts."""
@@ -69,11 +70,27 @@ class CouponInitiation(InitiationModel):
     """The life model."""
 
 
+class CouponTests(StrainLifeTests):
+    file: StudyFile
+    """Strain-controlled tests of the material, one a row, in any layout of [the coupon's page](coupon.md)."""
+    leave_out_lines: list[int] = Field(default_factory=list)
+    """The lines of the file whose tests are left out."""
+    steel: str | None = None
+    """Whose tests to take, if the table's column `steel` or `material` names several."""
+    wave: Literal["sine", "triangular"] | None = None
+    """The shape of the waves. Left out: triangular, but sine for isothermal tension and torsion out of
+    phase."""
+    period_s: Annotated[float, Field(ge=1e-3, le=1e9)] | None = None
+    """The time of a cycle with its holds, where the table gives none. Left out: that at 0.1 % a second."""
+
+
 class CouponSpec(StudySpec):
     material: StudyMaterial
     """The material."""
     phases: Annotated[list[CouponPhase], Field(min_length=1, max_length=1000)] | None = None
     """The cycle, one entry a phase. The test starts unstrained, at the last phase's temperature."""
+    tests: CouponTests | None = None
+    """A table of tests, whose lives are predicted and set beside the measured ones."""
     solver: CouponSolver = CouponSolver()
     """Steps and cycles."""
     initiation: CouponInitiation = CouponInitiation()
@@ -89,12 +106,15 @@ class CouponSpec(StudySpec):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if not self.phases:
-            raise BadKey("phases", "is missing. Add [[phases]].")
-        self._check_phases(self.phases)
+        if self.phases:
+            self._check_phases(self.phases)
+        elif not self.tests:
+            raise BadKey("phases", "is missing. Add [[phases]], or [tests] for a table of tests.")
+        elif self.optimize or self.scatter:
+            raise BadKey("phases", "is missing, and [optimize] and [scatter] work on its life. Add it.")
         self.material.require("modulus_GPa", "yield_MPa")
         self.material.require("chaboche" if self.material.chaboche else "plastic_modulus_MPa")
-        if self.initiation.model != "nureg-6909" and not is_steady(self.phases):
+        if self.initiation.model != "nureg-6909" and (self.tests or not is_steady(self.phases or [])):
             self.material.require("strain_life")
         return self
 
@@ -108,5 +128,7 @@ class CouponSpec(StudySpec):
             )
         names = [phase.name for phase in phases]
         for number, name in enumerate(names, start=1):
-            if name and name in names[: number - 1]:
-                raise BadKey(f"phases.{number}.name", f"'{name}' is an earlier phase's too. Choose another.")
+            if name and ("." in name or name.isdecimal() or name in names[: number - 1]):
+                raise BadKey(
+                    f"phases.{number}.name", "must be the phase's own, with no dot, and no number. Change it."
+                )
