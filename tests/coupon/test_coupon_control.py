@@ -58,6 +58,14 @@ def test_stress_control_follows_linear_hardening_however_flat(hardening):
     assert found["stress_max_MPa"] == 0
 
 
+def test_yield_is_found_after_steps_that_needed_no_iteration():
+    """Without Poisson's effect, an elastic step under strain control is in balance at once."""
+    phases = [phase(1, 20, stress_MPa=50), phase(1, 20, strain_percent=-1), phase(1, 20, strain_percent=0.1)]
+    found = solved(LINEAR | {"poisson_ratio": 0.0}, phases, stress_cycles=1)
+    assert found["stress_min_MPa"] == pytest.approx(-(200 + 2000 * 0.01) / 1.01, rel=1e-4)
+    assert found["strain_min_percent"] == -1
+
+
 def test_a_softening_bar_snaps_through_to_its_hardening_branch():
     material = LINEAR | {"cyclic_hardening": {"saturation_MPa": -60.0, "rate": 500.0}}
     turning = [

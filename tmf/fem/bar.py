@@ -109,6 +109,7 @@ def _march(
             start[i] += 0.0 if is_free[i] else share[now, i] * (target[now, i] - start[i])
         # Within a ramp, the last step's strains and stiffness are a good guess.
         goes_on = now > 0 and 0 < max(share[now - 1, 0], share[now - 1, 1]) < 1
+        goes_on = goes_on and is_stress[now - 1, 0] == is_free[0] and is_stress[now - 1, 1] == is_free[1]
         for i in range(3):
             x[i] = start[i] + (gained[i] if goes_on and is_free[i] else 0.0)
         for i in range(len(before)):
@@ -118,6 +119,10 @@ def _march(
             if iteration == 0 or iteration == _BROYDEN:
                 for i in range(3):
                     x[i] = start[i]
+            is_fresh = 0 <= iteration <= _BROYDEN and iteration % 30 == 0
+            if is_fresh:  # before the step can end, since the next one goes on with it
+                shear, bulk = table[0, ROW.shear_modulus, now], table[0, ROW.bulk_modulus, now]
+                _compliance(shear, bulk, is_free, inverse)
             strain[0, now] = strain[1, now] = x[2]
             strain[AXIAL, now], strain[SHEAR, now] = x[0], x[1] / 2
             update(strain, table, 0, now, dt[now], stress, state, work)
@@ -132,10 +137,7 @@ def _march(
             if iteration > _BROYDEN:
                 is_past = move[0] * excess[0] + move[1] * excess[1] + 2 * move[2] * excess[2] > 0
                 stride = 1.0 if is_past else 2 * stride
-            elif iteration >= 0 and iteration % 30 == 0:
-                shear, bulk = table[0, ROW.shear_modulus, now], table[0, ROW.bulk_modulus, now]
-                _compliance(shear, bulk, is_free, inverse)
-            elif iteration > -_GUESSES:
+            elif iteration > -_GUESSES and not is_fresh:
                 _broyden(inverse, move, excess, last, miss)
             for i in range(3):
                 move[i] = -(inverse[i, 0] * excess[0] + inverse[i, 1] * excess[1] + inverse[i, 2] * excess[2])

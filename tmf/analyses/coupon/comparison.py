@@ -97,8 +97,8 @@ def _of_one_steel(study: Study, source: CouponTests, tests: list[CouponTest]) ->
 
 
 def _row(test: CouponTest, run: Run) -> dict[str, Any]:
-    strain, shear = 50 * np.ptp(run.last.strains, axis=0)
-    stress, shear_stress = np.ptp(run.last.stresses.round(3), axis=0) / 2
+    strain, shear = 50 * np.ptp(run.last.strains[run.last.own], axis=0)
+    stress, shear_stress = np.ptp(run.last.stresses[run.last.own].round(3), axis=0) / 2
     return {
         "line": test.line,
         "name": test.name,

@@ -84,6 +84,12 @@ def warnings(study: Study, found: Comparison) -> Iterator[str]:
             f"{100 * ASSUMED_RATE:g} % a second. Give tests.period_s, or a column period_s.",
         )
     yield from _unlike_the_material(study, found)
+    if study.spec.sweep and not spec_of(study).phases:
+        yield Notice(
+            "swept-tests",
+            "A sweep calls the case with the longest lives the best, not that closest to the tests. Compare "
+            "the cases by their shares within 2 and 3.",
+        )
     if (fitted := fitted_tests(study)) and fitted.path.resolve() == source.file.resolve():
         yield Notice(
             "own-tests", f"The strain-life curve is fitted to {name} too, so its tests do not check it."

@@ -52,6 +52,11 @@ class Loop:
         return self.stress[:, [AXIAL, SHEAR]]
 
     @property
+    def own(self) -> slice:
+        """The instants without the start, if that is the last cycle's end."""
+        return slice(0 if self.is_first else 1, None)
+
+    @property
     def total_strain(self) -> Floats:
         """The axial strain that an extensometer reads, if it is zeroed as the test starts."""
         return self.strain[:, AXIAL] + self.law.thermal_strain(self.temperature, self.temperature[0])

@@ -10,7 +10,8 @@ from tmf.units import HOUR
 
 def result_values(run: Run) -> dict[str, Any]:
     # What the solve leaves over in a channel that is free of stress is rounded away.
-    strains, stresses = (100 * run.last.strains).round(6) + 0.0, run.last.stresses.round(3) + 0.0
+    own = run.last.own
+    strains, stresses = (100 * run.last.strains[own]).round(6) + 0.0, run.last.stresses[own].round(3) + 0.0
     drift = 100 * run.drift / run.solved_share
     is_valid = not (run.is_stretched or run.overload)
     values = {
@@ -37,7 +38,7 @@ def result_values(run: Run) -> dict[str, Any]:
         "phases": _at_phase_ends(run),
     }
     if has_total_strain(run):
-        total = 100 * run.last.total_strain
+        total = 100 * run.last.total_strain[own]
         values |= {"total_strain_max_percent": total.max(), "total_strain_min_percent": total.min()}
     return values
 

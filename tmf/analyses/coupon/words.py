@@ -140,10 +140,12 @@ def _on_the_load(run: Run) -> Iterator[str]:
             "so a real bar would break at once. Lower the stress.",
         )
     if run.is_stretched:
+        is_early = run.stop == "as asked" and run.cycle < run.cycles_to_limit
         yield Decisive(
             "ratchet",
             f"The bar reaches {_limit(run)}, most of it in phase {run.phase_name(_stretching_phase(run))}, "
             "so it would neck or buckle before it cracks. Lower the mean stress, or control the strain."
+            + f" That is at the rate of cycle {run.cycle:,}, which may yet slow." * is_early
             + " Chaboche's law tends to overstate ratcheting."
             * (not run.is_steady and bool(spec_of(run.study).material.chaboche)),
         )
@@ -174,7 +176,7 @@ def _on_the_life(run: Run, peak: float) -> Iterator[str]:
             yield Decisive(
                 "models-differ",
                 f'The model "multiaxial" gives {cell_text(other)} cycles, against {cell_text(run.life)} by '
-                f'"{model}". It is the closer to tests in torsion and where the strain\'s axes turn.',
+                f'"{model}". "multiaxial" is closer to tests in torsion and with turning strain axes.',
             )
     if model == "nureg-6909" and peak > NUREG_HOTTEST:
         yield Notice(
