@@ -9,11 +9,13 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.validation import (
     assessments,
+    coupon_cases,
     crack_claims,
     experiment,
     forecast_claims,
     pipe_cases,
     pipe_claims,
+    steel_cases,
 )
 from benchmarks.validation.tables import claim_table
 from tmf.store import Store
@@ -31,6 +33,8 @@ def page(store: Store, virkler: Path | None) -> str:
         against_the_paper,
         lambda: experiment.against_experiment(store),
         lambda: {"unknowns": experiment.unknowns(store)},
+        lambda: {"steel_pipe": steel_cases.pipe_table(store)},
+        lambda: {"steel": claim_table([*steel_cases.claims(store), *coupon_cases.claims()])},
         lambda: {"forecast": claim_table(forecast_claims.claims(store))},
         lambda: {"crack": claim_table(crack_claims.claims(store))},
         lambda: {"cycles": claim_table(pipe_claims.cycle_claims(store))},
@@ -42,8 +46,8 @@ def page(store: Store, virkler: Path | None) -> str:
             key: value for part in pool.map(lambda make: make(), sections) for key, value in part.items()
         }
     found["searches"] = claim_table(pipe_claims.search_claims(store))  # these use every core themselves
-    # The meshed crack's slow checks write their own tables.
-    found |= {path.stem: path.read_text(encoding="utf-8").strip() for path in HERE.glob("crack_*.md")}
+    # The checks that are slow, or need data which are not in the project, write their own sections.
+    found |= {path.stem: path.read_text(encoding="utf-8").strip() for path in HERE.glob("*_*.md")}
     return (HERE / "page.md").read_text(encoding="utf-8").format(**found)
 
 

@@ -22,9 +22,9 @@ from tmf.fem.crack.elastic import supports
 from tmf.fem.crack.integral import advances, front_overlaps
 from tmf.fem.crack.mesh import CrackedMesh, Extent, cracked_mesh
 from tmf.fem.locate import locate
+from tmf.fem.marching import Cycler, march
 from tmf.fem.response import STRAIN, STRESS
 from tmf.fem.stress import Effort, StressSolver
-from tmf.fem.stress_cycle import settled_cycle
 from tmf.fem.structure import Structure, Supports
 from tmf.store import Store
 from tmf.study.study import Study
@@ -83,7 +83,8 @@ def solve_cracked(study: Study, store: Store, cycles: int, refinement: float = 1
     )
     history = []
     dt, steady = np.diff(HEAT(study, store)["times"]), np.ones((len(temperatures), 1))
-    for found in settled_cycle(solver, dt, temperatures, cycles, steady)[0][1:]:
+    cycler = Cycler(solver, dt, temperatures, steady)
+    for found in march(cycler, cycler.first(cycles), cycles)[0].history[1:]:
         fields, moved = solver.fields(found).astype(float), structure.spread(found.displacements)
         for now, temperature in enumerate(found.steps.temperatures):
             history.append(

@@ -219,6 +219,11 @@ FIT = {"table": "growth.csv", "width_mm": 150.0, "thickness_mm": 2.5, "force_ran
 CYLINDER = {"inner_radius_mm": 381.0, "wall_mm": 76.2, "pressure_MPa": 13.79}
 COMPACT = {"width_mm": 25.4, "thickness_mm": 11.4, "force_kN": 5.0}
 CHABOCHE = [{"modulus_MPa": 50000.0, "recall": 300.0}]
+REAL_STEEL = {
+    "cyclic_hardening": {"saturation_MPa": 50.0, "rate": 5.0},
+    "creep": CREEP | {"activation_kJ_mol": 300.0},
+    "rupture": {"constant": 17.0, "larson_miller": [[50, 21000], [200, 18000]]},
+}
 LOOPS = {"file": "loops.csv", "gauge_length_mm": 10.0, "temperature_C": 100.0, "last_cycle": 3}
 BY_AREA, BY_DIAMETER = LOOPS | {"area_mm2": 50.0}, LOOPS | {"diameter_mm": 8.0}
 COUPON = {
@@ -267,6 +272,10 @@ STUDIES = {
         "marked": (
             ring(material={"strain_life": {"tests": {"file": "marked.csv", "run_out_marks": ["R"]}}}),
             r".*run_out_marks",
+        ),
+        "real steel": (
+            ring(material=REAL_STEEL, heating={"power_density_MW_m3": 150.0}, solver={"stress_cycles": 9}),
+            r"material\.(cyclic|creep(_to|\.)|rupture)|solver\.jump",
         ),
         "loops": (
             ring(material={"loops": BY_AREA | {"others": [BY_DIAMETER | {"temperature_C": 200.0}]}}),
@@ -329,6 +338,10 @@ VALUES = {
     "tensile_strength_MPa": [0.5],
     "plastic_modulus_MPa": [5000.0],
     "creep_from_C": [100.0],
+    "creep_to_C": [100.0],
+    "activation_kJ_mol": [250.0],
+    "rupture.knee": [[0.2, 0.1]],
+    "curve_depth_mm": [0.5],
     "toughness_MPa_sqrt_m": [10.0],
     "charpy_J": [9.0, 20.0],
     "paris.threshold_MPa_sqrt_m": [100.0],

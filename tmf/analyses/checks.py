@@ -14,7 +14,7 @@ from tmf.fem.heat_cycle import TOO_HOT
 from tmf.materials.properties import Curve
 from tmf.study.kinds.specimen.cycle import RAMPS, Phase, level_of
 from tmf.study.study import Study
-from tmf.study.tabulated import Tabulated, curve, entries, number_or_curve
+from tmf.study.tabulated import curve, entries, number_or_curve
 
 RIVAL = 1.2  # a life within this factor of the shortest could as well be the first
 _NOTABLY = 1.2  # a factor on life
@@ -28,17 +28,17 @@ def beyond_the_model(solution: Solution) -> dict[str, tuple[float, ...]]:
         found["too-hot"] = (hottest,)
     if (steady := solution.stress["steady_stress"]) > solution.cold_yield:
         found["steady-load"] = steady, solution.cold_yield
-    elif burst := overload(solution, solution.spec.material.tensile_strength_MPa):
+    elif (table := solution.spec.material.tensile_strength_MPa) and (
+        burst := overload(solution, curve(table))
+    ):
         found["burst"] = burst
     return found
 
 
-def overload(solution: Solution, table: Tabulated | None) -> tuple[float, float, float] | None:
+def overload(solution: Solution, table: Curve) -> tuple[float, float, float] | None:
     """The primary stress, the strength and the wall's highest temperature, if the one passes the other."""
-    if table is None:
-        return None
     stress, hottest = solution.stress["primary_stress"], solution.heat["temperatures"].max(axis=1)
-    strength = curve(table)(hottest)
+    strength = table(hottest)
     worst = (stress / strength).argmax()
     return (stress[worst], strength[worst], hottest[worst]) if stress[worst] > strength[worst] else None
 
@@ -96,8 +96,18 @@ def furthest_rival(solution: Solution) -> float:
     apart = body.mesh.points - body.mesh.points[solution.node]
     # Where nothing varies along or round a pipe, sites that differ only in that way are the same site.
     apart *= [not body.is_even_round] * 2 + [not body.is_even_along]
-    is_rival = solution.spot["cycles"] < RIVAL * solution.initiation
+    is_rival = solution.spot["cycles"] < RIVAL * solution.spot["life"]
     return float(np.linalg.norm(apart, axis=1)[is_rival].max(initial=0))
+
+
+def worst_damages(solution: Solution) -> dict[str, int]:
+    """The node at which each kind of damage is worst. Of several alike, it is the nearest to the crack."""
+    points, found = solution.body.mesh.points, {}
+    for name in ("fatigue", "creep"):
+        damage = np.nan_to_num(solution.spot[f"{name}_damage"])
+        worst = np.flatnonzero(damage >= (1 - 1e-4) * damage.max())
+        found[name] = int(worst[np.linalg.norm(points[worst] - points[solution.node], axis=1).argmin()])
+    return found
 
 
 def harsher_temperature(study: Study, passed: Floats, amplitude: float) -> float | None:
@@ -110,7 +120,7 @@ def harsher_temperature(study: Study, passed: Floats, amplitude: float) -> float
 
 def plastic_zone(solution: Solution) -> float:
     """The most that the cyclic plastic zone, (ΔK / 2 yield)² / 3π, is of the crack's depth."""
-    crack, strength = solution.crack, at_site(solution, curve(solution.spec.material.yield_MPa))
+    crack, strength = solution.crack, at_site(solution, solution.spec.material.strength())
     return float(((crack["k_range_deepest"] / (2 * strength)) ** 2 / (3 * math.pi) / crack["depth"]).max())
 
 

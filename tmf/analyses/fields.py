@@ -34,7 +34,9 @@ def fields_of(solution: Solution) -> Fields:
         },
         steady={
             "strain_amplitude": solution.spot["amplitude"],
-            "life_cycles": np.minimum(solution.spot["cycles"] * solution.scales()[0], ENDLESS),
+            "life_cycles": np.minimum(
+                solution.spot["cycles"] * _to_initial_depth(solution) * solution.scales()[0], ENDLESS
+            ),
             "wetted": _wetted(solution),
             "heated": np.isin(nodes, body.mesh.cells[body.heated]) * float(solution.spec.cycle.is_powered),
         },
@@ -50,6 +52,11 @@ def fields_of(solution: Solution) -> Fields:
             "probes": dict(zip(solution.spec.probes, probe_points(solution.spec) / MM, strict=True)),
         },
     )
+
+
+def _to_initial_depth(solution: Solution) -> float:
+    """The site's initiation life over its life by the curve, which the whole map takes."""
+    return 1.0 if solution.crack["share"] == 1 else solution.initiation / float(solution.spot["life"])
 
 
 def _end_of_heating(solution: Solution) -> float:

@@ -14,7 +14,6 @@ from tmf.inference.prior import PLAIN, Prior
 from tmf.store import Arrays
 from tmf.study.kinds.specimen.spec import SpecimenSpec
 from tmf.study.study import Study
-from tmf.study.tabulated import curve
 from tmf.units import HOUR
 
 
@@ -63,7 +62,7 @@ class Solution:
 
     @property
     def cold_yield(self) -> float:
-        return float(curve(self.spec.material.yield_MPa)(self.spec.ambient.temperature_C))
+        return float(self.spec.material.strength()(self.spec.ambient.temperature_C))
 
     @property
     def tests(self) -> FittedTests | None:
@@ -73,7 +72,7 @@ class Solution:
     @property
     def initiation(self) -> float:
         """The model's cycles to the initial depth."""
-        return 0.0 if self.spec.crack.existing else float(self.spot["life"])
+        return float(self.crack["initiation"])
 
     @property
     def fractures(self) -> bool:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tmf.analyses.checks import at_site, beyond_the_model
+from tmf.analyses.checks import at_site, beyond_the_model, worst_damages
 from tmf.analyses.life.curve import Isotherm
 from tmf.analyses.limits import Margin
 from tmf.analyses.solution import Solution
@@ -37,9 +37,12 @@ def result_values(solution: Solution, margins: list[Margin]) -> dict[str, Any]:
         "regime": solution.stress["regime"],
         "thermal_cycles": solution.heat["cycles"],
         "stress_cycles": solution.stress["cycles"],
+        "solved_stress_cycles": solution.stress["solved"],
         "nodes": len(solution.body.mesh.points),
         "mesh_error": _mesh_error(solution),
     }
+    if spec.material.rupture:
+        values["worst_damage"] = _worst_damage(solution)
     if tests := solution.tests:
         curves = [fitted_curve(each) for each in tests.isotherms]
         values["strain_life_fit"] = {"life_factor_log_sd": tests.log_sd, "curves": curves}
@@ -92,16 +95,31 @@ def _probes(solution: Solution) -> dict[str, Any]:
     }
 
 
-def _hot_spot(solution: Solution) -> dict[str, Any]:
-    pipe, point = solution.spec.pipe, solution.spot["point"] / MM
-    across, up, along = np.roll(point, 2 - solution.body.axis)
-    # Between nodes, the elements' faces lie a little off the round surface.
-    is_outside = pipe and np.hypot(across, up) > pipe.bore_radius_mm + pipe.wall_mm / 2
+def place_of(solution: Solution, point: Floats) -> dict[str, float]:
+    """A point, in m, as the fields that say where it is."""
+    pipe, (across, up, along) = solution.spec.pipe, np.roll(point / MM, 2 - solution.body.axis)
+    depth = round(float(np.hypot(across, up)) - pipe.bore_radius_mm, 6) + 0.0 if pipe else 0.0
+    angle = np.degrees(np.arctan2(across, -up))
+    return {"depth_mm": depth, "angle_deg": angle, "axial_mm": along, **_place(point / MM)}
+
+
+def _worst_damage(solution: Solution) -> dict[str, Any]:
     return {
+        name: place_of(solution, solution.body.mesh.points[node])
+        | {"damage": solution.spot[f"{name}_damage"][node]}
+        for name, node in worst_damages(solution).items()
+    }
+
+
+def _hot_spot(solution: Solution) -> dict[str, Any]:
+    place, pipe = place_of(solution, solution.spot["point"]), solution.spec.pipe
+    # Between nodes, the elements' faces lie a little off the round surface.
+    is_outside = pipe and place["depth_mm"] > pipe.wall_mm / 2
+    return {
+        **place,
         "depth_mm": pipe.wall_mm if pipe and is_outside else 0.0,
-        "angle_deg": np.degrees(np.arctan2(across, -up)),
-        "axial_mm": along,
-        **_place(point),
+        "fatigue_damage": solution.crack["fatigue"],
+        "creep_damage": solution.spot["site_creep"],
         "strain_amplitude": solution.spot["site_amplitude"],
         "peak_C": solution.site_temperatures.max(),
         "plane_normal": solution.spot["plane"].round(4) + 0.0,

@@ -26,7 +26,7 @@ _B_BOUNDS, _C_BOUNDS = (-0.25, -0.03), (-1.5, -0.2)
 # Metals have c near -0.5 to -0.7, and a ductility near their fracture strain.
 _STEEPEST, _MOST_DUCTILE = -1.0, 5.0
 
-ElasticLine = Literal["given", "stresses", "lives"]
+ElasticLine = Literal["given", "estimated", "stresses", "lives"]
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from tmf.arrays import Floats
 from tmf.kernels.compiled import kernel
-from tmf.materials.law import AS_MATRIX, IDENTITY, ROW, TWICE_SHEAR, Law, update
+from tmf.materials.law import AS_MATRIX, IDENTITY, ROW, SLOW, TWICE_SHEAR, Law, update
 
 _ROWS, _COLUMNS = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
 _BALANCED = 0.02  # MPa
@@ -23,12 +23,13 @@ def surface_response(
     normals: Floats,
     pressure: Floats,
     cycles: int,
+    hardening: Floats | float = 0.0,
 ) -> tuple[Floats, Floats]:
     """The mechanical strain and stress (instants, points, 6) after so many `cycles` of `strain`, of which
     only the part in the surface is used. `temperature` and `pressure` are (instants, points).
 
     They begin from the inelastic strain that a solved strain and stress (points, 6) imply at the `start`,
-    which is the first of the `times` (instants + 1,).
+    which is the first of the `times` (instants + 1,), and from the `hardening` of a law that evolves.
     """
     table, along = material.table(temperature.T), normals[:, _ROWS] * normals[:, _COLUMNS]
     shear, bulk = (table[:, row, -1:].astype(float) for row in (ROW.shear_modulus, ROW.bulk_modulus))
@@ -36,6 +37,8 @@ def surface_response(
     mean = stress[:, :3].mean(axis=1, keepdims=True) * IDENTITY
     inelastic = _in_plane(solved - (stress - mean) / (2 * shear) - mean / (3 * bulk), normals)
     state = material.initial_state(inelastic - inelastic[:, :3].sum(axis=1, keepdims=True) * along, table)
+    if material.evolves:
+        state[:, SLOW.hardening] = hardening
 
     strains = np.ascontiguousarray(_in_plane(strain, normals).transpose(1, 2, 0))
     stresses = np.empty_like(strains)

@@ -23,8 +23,9 @@ class Response(NamedTuple):
     """The `forces` (size, `LANES`) and `largest_stress` (`LANES`,) at each instant, and the last `state`.
 
     At each point, `accumulated` is the length of the inelastic strain's path, and `extremes` (points, 2, 6)
-    holds the greatest of each strain and of its negative. `fields` (points, 3, 6, `LANES`), if asked for,
-    holds the mechanical `STRAIN`, the `STRESS` and the `INELASTIC` strain.
+    holds the greatest of each strain and of its negative. Under a law that evolves, six more columns hold
+    the same of the stresses. `fields` (points, 3, 6, `LANES`), if asked for, holds the mechanical `STRAIN`,
+    the `STRESS` and the `INELASTIC` strain.
     """
 
     forces: Floats
@@ -54,7 +55,7 @@ def respond(
     found = (
         np.empty_like(old),
         np.empty(points),
-        np.empty((points, 2, 6), np.float32),
+        np.empty((points, 2, 12 if law.evolves else 6), np.float32),
         np.empty((points * with_fields, 3, 6, LANES), np.float32),
     )
 
@@ -108,6 +109,8 @@ def _respond(
             for k in range(6):
                 strains, stresses = load(strain, k), load(stress, k)
                 extremes[p, 0, k], extremes[p, 1, k] = largest(strains), largest(0.0 - strains)
+                if extremes.shape[2] > 6:
+                    extremes[p, 0, 6 + k], extremes[p, 1, 6 + k] = largest(stresses), largest(0.0 - stresses)
                 most = larger(most, larger(stresses, 0.0 - stresses))
                 store(weighted, 6 * q + k, stresses * entry(weights, p))
             if len(fields):

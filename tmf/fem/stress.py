@@ -184,7 +184,7 @@ def _in_lanes(columns: Floats) -> Floats:
 
 
 def _accepted(old: Equilibrium, steps: Steps, x: Floats, new: Response) -> Equilibrium | None:
-    if not new.extremes.max() < LARGEST_STRAIN:
+    if not new.extremes[:, :, :6].max() < LARGEST_STRAIN:
         return None
     forces = new.forces[len(x) - len(old.end_forces) :].copy()
     accumulated = old.accumulated + new.accumulated

@@ -39,9 +39,9 @@ from tmf.materials.plasticity import (
 from tmf.materials.properties import Curve
 from tmf.units import KELVIN
 
-# `fluidity` is 1 / s, and `creep_level` is mises(stress) / s at the end of the last step.
+# `fluidity` is 1 / s, and the slot `latest` is mises(stress) / s at the end of the last step.
 ROW = layout(law.ROW, yield_stress=1, saturation=1, rate=1, fluidity=1, exponent=1, back_stress=2)
-SLOT = layout(law.SLOT, hardening=1, creep_level=1, back_strain=6)
+SLOT = layout(law.SLOW, back_strain=6)
 _BACK = ROW.back_stress, SLOT.back_strain
 
 _GAS_CONSTANT = 8.314462  # J/mol K
@@ -110,18 +110,13 @@ class CreepPlasticity(Plasticity):
         falling = float(self.modulus(temperature) * self.creep.rate(stress, temperature))
         return stress / max((self.creep.exponent - 1) * falling, 1e-300)
 
-    def initial_state(self, plastic: Floats, table: Floats, accumulated: ArrayLike = 0.0) -> Floats:
-        state = super().initial_state(plastic, table)
-        state[:, SLOT.hardening] = table[:, ROW.rate].mean(axis=1) * accumulated
-        return state
-
     def tangent(self, table: Floats, dt: float, old: Floats, new: Floats) -> Floats:
         """That of a body with the secant across the flow, and along it the stiffer of creep and hardening."""
         table, flow = table[:, :, 0].astype(float), inelastic_strain(new) - inelastic_strain(old)
         shear, terms = table[:, ROW.shear_modulus], table[:, ROW.back_stress :]
-        size, level = np.maximum(equivalent_strain(flow), 1e-300), new[:, SLOT.creep_level]
-        crept = np.clip(dt * np.maximum(level, 0) ** table[:, ROW.exponent], 0, size)
-        dp = size - crept
+        size, level = np.maximum(equivalent_strain(flow), 1e-300), new[:, SLOT.latest]
+        crept = new[:, SLOT.crept] - old[:, SLOT.crept]
+        dp = np.maximum(size - crept, 0)
         hardening = np.sum(terms[:, ::2] / (1 + terms[:, 1::2] * dp[:, None]), axis=1)
         radius = table[:, ROW.yield_stress] - table[:, ROW.saturation] * np.expm1(-new[:, SLOT.hardening])
         viscous = 3 * shear * crept * table[:, ROW.fluidity] / np.maximum(level, 1e-300)
@@ -145,7 +140,7 @@ class CreepPlasticity(Plasticity):
         fluidity, time = 1.0 * load(table, row + ROW.fluidity), 0.0
         for step in dt:
             time += step
-        level = max(math.sqrt(largest(squares * fluidity * fluidity)), entry(state, slot + SLOT.creep_level))
+        level = max(math.sqrt(largest(squares * fluidity * fluidity)), entry(state, slot + SLOT.latest))
         return 3 * table[p, ROW.shear_modulus, 0] * time * level ** table[p, ROW.exponent, 0] < _UNFELT
 
     @staticmethod
@@ -178,7 +173,7 @@ class CreepPlasticity(Plasticity):
             level = mises * table[p, ROW.fluidity, now]
             if not level * dt > 0:
                 break
-            viscous = 3 * shear * dt * _mean_rate(state[p, SLOT.creep_level], level, n) / mises
+            viscous = 3 * shear * dt * _mean_rate(state[p, SLOT.latest], level, n) / mises
             excess = log_w + math.log1p(viscous)
             if abs(excess) < 1e-8 or high - low < 1e-12:
                 break
@@ -198,7 +193,8 @@ class CreepPlasticity(Plasticity):
         if dp > 0:
             move_back_stresses(table, p, now, dp, _BACK, state, work)
         state[p, SLOT.hardening] += b * dp
-        state[p, SLOT.creep_level] = level
+        state[p, SLOT.crept] += viscous * mises / (3 * shear)
+        state[p, SLOT.latest] = level
         add_pressure(strain, table, p, now, stress)
         return dp + viscous * mises / (3 * shear)
 

@@ -14,7 +14,6 @@ from itertools import accumulate
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from tmf.arrays import Floats
 from tmf.kernels.compiled import inlined, specialised
@@ -33,6 +32,8 @@ def layout(base: Any = None, **sizes: int) -> Any:
 
 
 ROW, SLOT = layout(shear_modulus=1, bulk_modulus=1, thermal_strain=1), layout(inelastic_strain=6)
+# E-folds towards saturation, the accumulated creep strain, and a value kept from one step to the next.
+SLOW = layout(SLOT, hardening=1, crept=1, latest=1)
 
 
 def update(
@@ -55,9 +56,9 @@ def stays_elastic(stress: Floats, table: Floats, p: int, dt: Floats, state: Floa
 class Law(MechanicalProperties, ABC):
     """A law sets its `rows`, its `slots`, and `inlined` pieces `update` and, for speed, `stays_elastic`.
 
-    One that `evolves` goes on changing for hundreds of cycles. The solver jumps over some of them, by
-    carrying each slot on at its rate, so a slot should change steadily and a little too much of it do no
-    harm.
+    One that `evolves` goes on changing for hundreds of cycles, so the solver jumps over some of them. Its
+    slots begin with those of `SLOW`. A jump mixes states, so each slot but `latest` must bear being a little
+    off.
     """
 
     rows, slots, depends_on_time, evolves = ROW, SLOT, True, False
@@ -67,9 +68,8 @@ class Law(MechanicalProperties, ABC):
         """The rows under each of the law's own names."""
         return {}
 
-    def initial_state(self, inelastic_strain: Floats, table: Floats, accumulated: ArrayLike = 0.0) -> Floats:
-        """The state of points that have reached this strain (points, 6) at the table's last instant, by a
-        path of the length `accumulated`."""
+    def initial_state(self, inelastic_strain: Floats, table: Floats) -> Floats:
+        """The state of points that have reached this strain (points, 6), at the table's last instant."""
         return np.pad(inelastic_strain, ((0, 0), (0, self.slots.end - SLOT.end)))
 
     def tangent(self, table: Floats, dt: float, old: Floats, new: Floats) -> Floats:

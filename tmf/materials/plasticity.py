@@ -59,7 +59,7 @@ class Plasticity(law.Law):
             stress = stress - term.modulus(temperature) * plastic_strain * np.expm1(-recovered) / recovered
         return stress
 
-    def initial_state(self, plastic: Floats, table: Floats, accumulated: ArrayLike = 0.0) -> Floats:
+    def initial_state(self, plastic: Floats, table: Floats) -> Floats:
         """The back stresses are taken as if the strain had been reached in one pull."""
         recovery = table[:, self.rows.back_stress + 1 :: 2, -1].T.astype(float)
         recovered = np.maximum(recovery * equivalent_strain(plastic), 1e-12)[:, :, None]

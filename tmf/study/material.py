@@ -152,9 +152,11 @@ class Material(Section):
     @property
     def has_early_yield(self) -> bool:
         """Whether `yield_MPa` belongs to a cyclic law, in which it lies well below the proof stress."""
-        return bool(
-            {"loops", "cyclic_hardening"} & self.model_fields_set and self.modulus_GPa and self.chaboche
-        )
+        return bool({"loops", "cyclic_hardening"} & self.model_fields_set and self.chaboche)
+
+    def strength(self) -> Curve:
+        """What a load is set against, to say whether it yields the steel."""
+        return self._proof() if self.has_early_yield else curve(self.yield_MPa)
 
     def _proof(self) -> Curve:
         """The yield stress as a tensile test reports it."""
@@ -172,13 +174,11 @@ class Material(Section):
                 raise BadKey(f"material.{key}", f"is missing, and this study needs it. Add it to {where}.")
 
     def at(self, key: str, temperature: float) -> float:
-        """A tabulated property as entered, or infinity if the material lacks it.
-
-        Where the material `has_early_yield`, the yield stress is the 0.2 % proof stress.
-        """
-        if (value := getattr(self, key)) and key == "yield_MPa" and self.has_early_yield:
-            return float(self._proof()(temperature))
-        return math.inf if value is None else float(curve(value)(temperature))
+        """A tabulated property as entered, or infinity if the material lacks it. The yield stress is the
+        `strength`."""
+        if (value := getattr(self, key)) is None:
+            return math.inf
+        return float((self.strength() if key == "yield_MPa" else curve(value))(temperature))
 
     def thermal(self) -> ThermalProperties:
         assert self.density_kg_m3 is not None

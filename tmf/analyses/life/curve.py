@@ -7,7 +7,8 @@ import numpy as np
 import scipy
 
 from tmf.arrays import Bools, Floats, Ints
-from tmf.fatigue.fit import FEWEST, Bars, CurveFit, fit_curve, has_stresses
+from tmf.fatigue.curves import elastic_line
+from tmf.fatigue.fit import FEWEST, Bars, CurveFit, ElasticLine, fit_curve, has_stresses
 from tmf.fatigue.tables import ROOM_TEMPERATURE, StrainLifeTable
 from tmf.materials.properties import Curve
 from tmf.readers.tables.strain_life import FatigueTests, read_fatigue_tests
@@ -83,9 +84,15 @@ def fitted_tests(study: Study) -> FittedTests | None:
     given, constants = _entered(study), life_spec_of(study).material.strain_life
     if not (given and constants and constants.tests):
         return None
-    has_line = None not in (constants.strength_coefficient_MPa, constants.strength_exponent)
+    line: ElasticLine | None = "given"
+    if None in (constants.strength_coefficient_MPa, constants.strength_exponent):
+        tensile = life_spec_of(study).material.at("tensile_strength_MPa", ROOM_TEMPERATURE)
+        line = "estimated" if np.isfinite(tensile) else None
+        if line:
+            strength, b = map(Curve.constant, elastic_line(tensile, float(given.modulus(ROOM_TEMPERATURE))))
+            given = replace(given, strength=strength, b=b)
     try:
-        return _fitted(constants.tests, given, has_line, read_bytes(constants.tests.file))
+        return _fitted(constants.tests, given, line, read_bytes(constants.tests.file))
     except BadKey as fault:
         raise study.fault(fault.key, f"{constants.tests.file.name}: {fault}") from None
 
@@ -108,12 +115,14 @@ def _entered(study: Study) -> StrainLifeTable | None:
         curve(given.ductility_coefficient or 0.0),
         curve(given.ductility_exponent or 0.0),
         solid.modulus,
-        curve(spec.material.yield_MPa),
+        spec.material.strength(),
     )
 
 
 @remembered(maxsize=16)
-def _fitted(source: StrainLifeTests, given: StrainLifeTable, has_line: bool, _content: bytes) -> FittedTests:
+def _fitted(
+    source: StrainLifeTests, given: StrainLifeTable, line: ElasticLine | None, _content: bytes
+) -> FittedTests:
     endings = source.run_out_marks, source.run_out_cycles, source.leave_out_lines
     tests = read_fatigue_tests(source.file, source.options, *endings, source.temperature_C is not None)
     if strays := sorted(set(source.leave_out_lines) - set(tests.line.tolist())):
@@ -128,13 +137,15 @@ def _fitted(source: StrainLifeTests, given: StrainLifeTable, has_line: bool, _co
     isotherms = []
     for rows in _by_temperature(temperatures, kept):
         temperature, chosen = round(float(np.median(temperatures[rows])), 1), bars.of(rows)
-        _check(chosen, temperature, has_line)
+        _check(chosen, temperature, bool(line))
         # A line that is carried over from another temperature keeps its strains, not its stresses.
         start, modulus = given.at(temperature), float(given.modulus(temperature))
         start = replace(start, strength=start.strength * modulus / start.modulus, modulus=modulus)
         fit = fit_curve(chosen, start)
         if fit.elastic_line == "stresses":
             _check_stresses(chosen, fit, temperature)
+        elif line and fit.elastic_line == "given":
+            fit = replace(fit, elastic_line=line)
         isotherms.append(Isotherm(temperature, tests.line[rows], chosen, fit))
     return FittedTests(source.file, isotherms, tests.notes)
 
@@ -180,7 +191,8 @@ def _check(bars: Bars, temperature: float, has_line: bool) -> None:
         raise BadKey(
             TESTS,
             f"has no stress amplitudes {where} to draw the elastic line. Add them, or give "
-            "strength_coefficient_MPa and strength_exponent in [material.strain_life].",
+            "strength_coefficient_MPa and strength_exponent in [material.strain_life], or the "
+            "tensile_strength_MPa from which to estimate them.",
         )
 
 

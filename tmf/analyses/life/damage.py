@@ -8,6 +8,7 @@ import numpy as np
 from tmf.analyses.life.curve import life_curve
 from tmf.arrays import Bools, Floats
 from tmf.fatigue import models
+from tmf.fatigue.curves import ENDLESS
 from tmf.fatigue.tensors import mises_stress
 from tmf.study.initiation import LifeModel, life_spec_of
 from tmf.study.study import Study
@@ -43,15 +44,18 @@ def damage(
     creep: Floats | None = None,
 ) -> Damage:
     """By the study's own life model, or by another. `creep` is that damage, if it is known already."""
-    spec = life_spec_of(study)
-    found, (rough, scattered) = (
-        _fatigue(study, local, exposure, model or spec.initiation.model),
-        _factors(study),
-    )
+    found = _fatigue(study, local, exposure, model or life_spec_of(study).initiation.model)
     creep = creep_damage(study, local.stress, exposure).sum(axis=0) if creep is None else creep
-    fatigue, rupture = rough / found.cycles, spec.material.rupture
-    cycles = rupture.law().life(fatigue, creep) if rupture else found.cycles / rough
-    return Damage(fatigue, creep, scattered * cycles, found.plane)
+    fatigue = _factors(study)[0] / found.cycles
+    return Damage(fatigue, creep, life_from(study, fatigue, creep), found.plane)
+
+
+def life_from(study: Study, fatigue: Floats, creep: Floats) -> Floats:
+    """The cycles to a crack, from the damages of one."""
+    rupture = life_spec_of(study).material.rupture
+    with np.errstate(divide="ignore"):
+        cycles = rupture.law().life(fatigue, creep) if rupture else np.divide(1, fatigue)
+    return _factors(study)[1] * np.where(cycles < ENDLESS, cycles, np.inf)
 
 
 def creep_damage(study: Study, stress: Floats, exposure: Exposure) -> Floats:

@@ -12,6 +12,7 @@ from tmf.analyses.history import History
 from tmf.analyses.life.crack_load import field_on_face, field_on_path
 from tmf.analyses.life.crack_range import departure
 from tmf.analyses.life.crack_site import Site, check_smooth, crack_normal, site_of
+from tmf.analyses.life.handover import handover
 from tmf.arrays import Floats
 from tmf.fatigue.tensors import resolved
 from tmf.fem.crack.influence import influence_of
@@ -33,7 +34,7 @@ _MOST_OF_THE_WAY = 0.85  # or this share of the way round a pipe
 
 def grown_crack(study: Study, history: History, spot: Arrays) -> Arrays:
     """Gives the crack's history, its plane's `angle`, the `stress` and `strain` (instants, points) across
-    that plane, and the `driving_range` (points,)."""
+    that plane, the `driving_range` (points,), and what `handover` does."""
     spec = spec_of(study)
     if spec.crack.initial_depth_mm * MM >= spot["path"][-1]:
         wall = spot["path"][-1] / MM
@@ -50,6 +51,8 @@ def grown_crack(study: Study, history: History, spot: Arrays) -> Arrays:
         crack = grow_in_wall(field, law, *_sizes(spec))
         found = vars(crack) | departure(study, history, spot, crack)
     found["square_share"] = _square_share(study, history, spot, across, law)
+    found |= handover(study, spot, field, law)
+    found["cycles"] = found["cycles"] / found["sped_up"]
     stress, strain = (resolved(spot[f"path_{name}"], across, across) for name in ("stress", "strain"))
     return found | {
         "angle": angle,
@@ -149,4 +152,13 @@ def inputs(study: Study) -> Any:
     growth, material = spec.growth, spec.material
     method = growth.method, growth.range, growth.mixed_mode, growth.method == "mesh" and growth.refinement
     strength = material.toughness_MPa_sqrt_m, material.charpy_J
-    return _sizes(spec), spec.crack.angle_deg, method, _law(spec, 0.0), strength
+    curve_depth = None if spec.crack.existing else spec.crack.curve_depth_mm
+    return (
+        _sizes(spec),
+        curve_depth,
+        spec.crack.existing,
+        spec.crack.angle_deg,
+        method,
+        _law(spec, 0.0),
+        strength,
+    )

@@ -20,7 +20,7 @@ def curve_of(study: Study, store: Store) -> Curve:
     """A crack that arrests is tried again from deeper down, where a harsher schedule may have left it."""
     spec, crack = spec_of(study), GROWTH(study, store)
     reach = min(spec.crack.target_depth_mm, wall_of(study, store))
-    pieces = [(crack["depth"] / MM, crack["cycles"])]
+    life, pieces = float(crack["initiation"]), [(crack["depth"] / MM, crack["cycles"])]
     while (
         crack["end"] == "arrest"
         and crack["k_range_deepest"][-1] > _NO_DRIVE
@@ -28,7 +28,6 @@ def curve_of(study: Study, store: Store) -> Curve:
     ):
         crack = GROWTH(study.vary({"crack.initial_depth_mm": deeper}), store)
         pieces.append((crack["depth"] / MM, crack["cycles"]))
-    life = 0.0 if spec.crack.existing else float(INITIATION(study, store)["life"])
     return Curve.joined(life, pieces, arrested=bool(crack["end"] == "arrest"))
 
 

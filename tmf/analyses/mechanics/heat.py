@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from functools import lru_cache, partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -30,9 +30,10 @@ from tmf.fem.heat import HeatLoad, HeatSolver
 from tmf.fem.heat_cycle import thermal_cycle
 from tmf.fem.thermal_body import ThermalBody
 from tmf.fem.time_steps import diffusion_time, graded_times, response_time
+from tmf.materials.creep_plasticity import CreepPlasticity
 from tmf.materials.properties import Curve
 from tmf.store import Arrays, Store
-from tmf.study.kinds.specimen.cycle import LOADS, Phase, level_of
+from tmf.study.kinds.specimen.cycle import LOADS, RAMPS, Phase, level_of
 from tmf.study.study import Study
 from tmf.study.tabulated import entries, number_or_curve
 from tmf.threads import made_once
@@ -40,6 +41,7 @@ from tmf.units import MM
 
 _DRY_STEPS, _WET_STEPS = 9, 13
 _SWING = 100.0  # K that a wall may move through a curved film in one standard step
+_SHORTEST, _NO_RELAXATION = 1e-5, 1e5  # the share of a hold, and the seconds, to which relaxation grades it
 _HOLDING = 1e8  # W/m²K: a film that keeps a surface within 0.01 K at 1 MW/m²
 
 
@@ -156,9 +158,22 @@ def _graded(study: Study, before: Phase, phase: Phase) -> Floats:
     responses = [through_wall / 4, *(response_time(material, wall, each) for each in sudden)]
     if phase.is_powered and (skin := spec.cycle.heater.skin_depth_mm):
         responses.append(max(diffusion_time(material, skin * MM, coldest), through_wall / 25))
+    responses.append(max(_relaxation_time(study, phase), _SHORTEST * phase.time_s))
     ramps = [each.temperature for each in sudden if isinstance(each.temperature, Curve)]
     count = _WET_STEPS if sudden else _DRY_STEPS
     return graded_times(phase.time_s, min(responses), count, _refinement(study), ramps)
+
+
+def _relaxation_time(study: Study, phase: Phase) -> float:
+    """The seconds in which creep begins to relax a wall as hot as the phase's fluid, down to a power of two,
+    so that a small change of the steel leaves the temperatures stored."""
+    spec = spec_of(study)
+    if not spec.material.norton():
+        return math.inf
+    fluids = [each for key in RAMPS for each in entries(getattr(phase, key))]
+    law = cast(CreepPlasticity, spec.material.mechanical())
+    seconds = law.relaxation_time(max([spec.ambient.temperature_C, *fluids]))
+    return 2.0 ** math.floor(math.log2(seconds)) if seconds < _NO_RELAXATION else math.inf
 
 
 def _refinement(study: Study) -> float:
@@ -272,9 +287,10 @@ def _inputs(study: Study) -> Any:
     air = spec.ambient.read() if meets_air else spec.ambient.temperature_C
     rig = phases, watched, cycle.is_powered and cycle.heater.skin_depth_mm, air
     steps = (spec.solver.density, spec.solver.step_refinement, spec.solver.thermal_cycles)
+    relaxation = [_relaxation_time(study, phase) for phase in cycle.phases]
     # The loads matter only in that a change of their rate keeps two phases apart.
     joined = [list(each.ends) for each in stretches(spec.cycle, not spec.solver.thermal_cycles)]
-    return body_of(study).digest, asdict(spec.material.thermal()), rig, steps, joined
+    return body_of(study).digest, asdict(spec.material.thermal()), rig, steps, relaxation, joined
 
 
 def _solve(study: Study, _store: Store) -> Arrays:

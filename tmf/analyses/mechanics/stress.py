@@ -1,12 +1,12 @@
 """Step 2: the elastic-plastic strains and stresses that the cycle causes."""
 
-from dataclasses import asdict
-from typing import Any, cast
+from dataclasses import asdict, replace
+from typing import Any
 
 import numpy as np
 import scipy
 
-from tmf.analyses.body.geometry import spec_of
+from tmf.analyses.body.geometry import body_of, spec_of
 from tmf.analyses.mechanics.heat import HEAT, instants_of
 from tmf.analyses.mechanics.loads import (
     SHIFT,
@@ -50,21 +50,28 @@ def _inputs(study: Study) -> Any:
     is_capped = any(spec.cycle.loads("pressure_MPa")) and spec.load.end_caps
     ends = spec.load.control, end_of(study), is_capped, spec.cycle.has_end_strain
     loads = ends, [spec.cycle.loads(key) for key in LOADS]
-    return HEAT.key(study), asdict(spec.material.mechanical()), loads, spec.solver.stress_cycles
+    return HEAT.key(study), asdict(spec.material.mechanical()), loads, _cycling(study)
+
+
+def _cycling(study: Study) -> tuple[int | None, bool]:
+    """The cycle that is wanted, and whether to jump towards it."""
+    spec = spec_of(study)
+    return spec.solver.stress_cycles, spec.material.mechanical().evolves and spec.solver.jump_cycles
 
 
 def _solve(study: Study, store: Store) -> Arrays:
-    """Gives the last cycle's fields and the `pressure` at its instants.
+    """Gives the last cycle's fields and the `pressure` at its instants. The first cycle's are kept for the
+    surface alone.
 
     `primary_stress` (instants,) is the Tresca stress of the loads that no yielding relieves, and
     `steady_stress` the von Mises stress of their part that never goes away. `fixed_stress` is the most that
     a force or moment which only places the ends would give if it acted. All three are elastic. A body with an
     end has its `axial_force` (instants,), and the `end_strain` (instants,) at which it is or would be fixed.
     """
-    spec, heat, solver = spec_of(study), HEAT(study, store), loaded_solver(study)
+    heat, solver = HEAT(study, store), loaded_solver(study)
     model, amounts = stress_model(study), load_history(study, heat, solver)
     temperatures = heat["temperatures"][:, model.origins].astype(float, order="C")
-    cycle = _cycled(solver, heat, temperatures, spec.solver.stress_cycles, amounts)
+    cycle = _cycled(solver, heat, temperatures, amounts, *_cycling(study))
 
     def typical(stress: Floats) -> float:
         """The root mean square over the volume, which a notch hardly moves."""
@@ -84,11 +91,14 @@ def _solve(study: Study, store: Store) -> Arrays:
         force = axial_force(study, solver, amounts, cycle.end_forces)
         at_end = {"axial_force": force, "end_strain": amounts @ end_strains(study, solver)}
     fields = vars(cycle) | at_end
+    for name in ("first_strain", "first_stress") if solver.material.evolves else ():
+        fields[name] = model.tensors(fields[name])[:, body_of(study).surface]
     return fields | {
         "displacement": model.vectors(cycle.displacement),
         "strain": model.tensors(cycle.strain),
         "stress": model.tensors(cycle.stress),
         "plastic_strain": model.scalars(cycle.plastic_strain),
+        "hardening": model.scalars(cycle.hardening[None])[0],
         "pressure": amounts[:, LOADS.index("pressure_MPa")],
         "steady_stress": typical(mises_stress(np.tensordot(steady, solver.cold_stresses, 1))),
         "fixed_stress": max(tresca(each) if each.any() else 0.0 for each in fixed),
@@ -97,21 +107,28 @@ def _solve(study: Study, store: Store) -> Arrays:
 
 
 def _cycled(
-    solver: StressSolver, heat: Arrays, temperatures: Floats, cycles: int | None, amounts: Floats
+    solver: StressSolver,
+    heat: Arrays,
+    temperatures: Floats,
+    amounts: Floats,
+    cycles: int | None,
+    may_jump: bool,
 ) -> StressCycle:
     """An instant that only marks where a phase is cut is interpolated, as its temperatures are. Solving it
     would hide that the cycle repeats within itself."""
     times, solved = heat["times"], np.flatnonzero(heat["is_solved"])
     if cycles or len(solved) == len(times):
-        return stress_cycle(solver, times, temperatures, cycles, amounts)
+        return stress_cycle(solver, times, temperatures, cycles, amounts, may_jump)
     known = times[solved]
     if solved[0]:  # the cycle begins between two solved instants
         solved, known = np.append(solved, solved[0]), np.append(known, known[0] + times[-1])
-    cycle = stress_cycle(solver, known, temperatures[solved], cycles, amounts[solved])
+    cycle = stress_cycle(solver, known, temperatures[solved], cycles, amounts[solved], may_jump)
     between = scipy.interpolate.make_interp_spline(known, np.eye(len(known)), k=1)
     weights = between(np.where(times < known[0], times + times[-1], times))
-    fields = [np.tensordot(weights.astype(f.dtype), f, 1) if np.ndim(f) else f for f in vars(cycle).values()]
-    return StressCycle(*cast(list[Any], fields))
+    histories = {name: field for name, field in vars(cycle).items() if np.ndim(field) > 1}
+    return replace(
+        cycle, **{name: np.tensordot(weights.astype(f.dtype), f, 1) for name, f in histories.items()}
+    )
 
 
 def _check(study: Study) -> None:

@@ -134,6 +134,7 @@ class _Surface:
             self.body.normals[nodes],
             np.outer(self.stress["pressure"][1:], np.isin(nodes, self.body.pressurised)),
             _SETTLING if self.stress["settled"] else 1,  # what further cycles would change is not the mesh's
+            self.stress["hardening"][nodes],
         )
 
     def lost(self, nodes: Ints) -> Floats:

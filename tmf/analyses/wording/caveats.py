@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from tmf.analyses.checks import beyond_the_model, overload
 from tmf.analyses.outcome import cell_text
 from tmf.analyses.solution import Solution
-from tmf.analyses.wording import anchoring, cycle, growth, initiation, mesh, steel
-from tmf.fem.stress_cycle import SETTLED_WITHIN
+from tmf.analyses.wording import anchoring, cycle, damage, growth, initiation, mesh, steel
+from tmf.fem.marching import SETTLED_WITHIN
 from tmf.notices import Decisive, Notice, Standing
 
 _FAST_CREEP = 250.0  # K past its onset; assumed
@@ -45,7 +45,9 @@ def warnings_on(solution: Solution) -> list[str]:
     ]
     steps = [initiation.warnings, growth.warnings, anchoring.warnings, cycle.warnings, _response, _tables]
     return found + [
-        text for find in (steps if found else [mesh.warnings, *steps, _hot_wall]) for text in find(solution)
+        text
+        for find in (steps if found else [mesh.warnings, *steps, _hot_wall, damage.warnings])
+        for text in find(solution)
     ]
 
 
@@ -55,7 +57,7 @@ def void_reasons(solution: Solution) -> dict[str, str]:
 
 def _hot_wall(solution: Solution) -> Iterator[str]:
     material = solution.spec.material
-    if found := overload(solution, material.yield_MPa):
+    if found := overload(solution, material.strength()):
         loads = "The loads alone give {:.0f} MPa, above the yield stress of {:.0f} MPa at {:.0f} °C."
         yield Decisive(
             "above-yield", f"{loads.format(*found)} The wall may bulge or stretch before it cracks."
@@ -82,7 +84,13 @@ def _response(solution: Solution) -> Iterator[str]:
             f"After {stress['cycles']} cycles the wall still ratchets by {100 * stress['drift']:.2g} % of "
             "strain a cycle. It may distort before it cracks, and the lives leave that damage out.",
         )
-    if not stress["settled"]:
+    if not stress["settled"] and stress["solved"] < stress["cycles"]:
+        yield Notice(
+            "unsettled",
+            f"After {stress['cycles']:,} cycles the ranges of strain and stress still change by "
+            f"{stress['range_change']:.1%} as the cycles double. Choose the cycle by solver.stress_cycles.",
+        )
+    elif not stress["settled"]:
         cure = "Raise solver.stress_cycles" + (
             " or leave it out." if solution.spec.solver.stress_cycles else "."
         )

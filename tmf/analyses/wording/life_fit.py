@@ -16,7 +16,12 @@ from tmf.study.study import Study
 _FEW = 6  # failures
 _WIDE = 0.75  # twice the log_sd within one heat of stainless steel, which xLPR puts at 0.37
 _USUAL_STOPS = (1e5, 2e5, 5e5, 1e6, 2e6, 3e6, 5e6, 1e7, 2e7, 5e7, 1e8)  # cycles
-_ELASTIC_LINES = {"given": "as given", "stresses": "from the stresses", "lives": "from the lives"}
+_ELASTIC_LINES = {
+    "given": "as given",
+    "estimated": "from the tensile strength",
+    "stresses": "from the stresses",
+    "lives": "from the lives",
+}
 _COLUMNS = {
     "temperature_C": "At (°C)",
     "failures": "Failures",

@@ -122,11 +122,11 @@ def interaction_chart(material: Material, points: Mapping[str, tuple[float, floa
     if not material.rupture:
         return []
     across, up = material.rupture.knee
-    series = [Series("a crack starts", [0, across, 1], [1, up, 0])]
+    series = [Series("end of life", [0, across, 1], [1, up, 0])]
     series += [
         Series(name, [fatigue * cycles], [creep * cycles], "points")
         for name, (fatigue, creep, cycles) in points.items()
         if np.isfinite(cycles)
     ]
-    note = "Each point is the damage when the crack starts, before any factor on life or anchor."
+    note = "Each point is the damage at the end of the life to a crack, before any factor on that life."
     return [Chart("Creep-fatigue interaction", "Fatigue damage", "Creep damage", series, note=note)]

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from tmf.analyses.labels import at_place, label
+from tmf.analyses.labels import at_place
 from tmf.analyses.measured.thermocouples import measured_series
 from tmf.analyses.outcome import Chart, Listing, Series, Span
 from tmf.analyses.sketch import Sketch
 from tmf.analyses.solution import Solution
-from tmf.analyses.wording import anchoring, cycle, growth, life_fit
+from tmf.analyses.wording import anchoring, cycle, damage, growth, life_fit
 from tmf.analyses.wording.caveats import void_reasons
 from tmf.analyses.wording.rig_sketch import crack_facts, crack_of, crack_sentence, rig_sketch
 from tmf.units import MM
@@ -20,11 +20,6 @@ _ENDS = {
     "target": "a crack {:g} mm deep",
     "breakthrough": "a leak",
     "toughness": "fracture, from a crack {:.2f} mm deep,",
-}
-_PLACES = {
-    "depth_mm": "From the bore (mm)",
-    "angle_deg": "From the bottom (°)",
-    "axial_mm": "From mid-length (mm)",
 }
 
 
@@ -67,8 +62,7 @@ def sketch(solution: Solution) -> Sketch:
 
 def listings(solution: Solution, values: dict[str, Any]) -> list[Listing]:
     spot = values["hot_spot"]
-    place = ("depth_mm", "angle_deg", "axial_mm") if solution.spec.pipe else ("x_mm", "y_mm", "z_mm")
-    where = [_PLACES.get(key) or label(key) for key in place]
+    place = damage.place_headings(solution)
     probes = [
         [
             name,
@@ -84,7 +78,13 @@ def listings(solution: Solution, values: dict[str, Any]) -> list[Listing]:
         *cycle.listings(solution),
         Listing(
             "Hot spot, where the crack starts",
-            [*where, "Strain amplitude (%)", "Peak (°C)", "Crack from circumferential (°)", "Regime"],
+            [
+                *place.values(),
+                "Strain amplitude (%)",
+                "Peak (°C)",
+                "Crack from circumferential (°)",
+                "Regime",
+            ],
             [
                 [
                     *(round(spot[key], 2) for key in place),
@@ -95,6 +95,7 @@ def listings(solution: Solution, values: dict[str, Any]) -> list[Listing]:
                 ]
             ],
         ),
+        *damage.listings(solution),
         Listing(
             "Probes",
             ["Probe", "Peak (°C)", "Low (°C)", "Axial strain range (%)", "Axial stress range (MPa)"],
@@ -121,6 +122,7 @@ def charts(solution: Solution) -> list[Chart]:
     return [
         _cycle_chart(solution),
         _loop_chart(solution),
+        *damage.charts(solution),
         Chart("Through the wall at the hot spot", "Depth (mm)", "Stress across the crack (MPa)", profiles),
         *growth.charts(solution),
         *life_fit.charts(solution),

@@ -10,6 +10,9 @@ from tmf.study.section import BadKey, Positive, Section
 class Crack(Section):
     initial_depth_mm: float = Field(0.2, ge=0.001)
     """The depth at which initiation ends and growth begins."""
+    curve_depth_mm: Annotated[float, Field(ge=0.001, le=20)] | None = None
+    """The crack depth at which the strain-life curve's life ends: about 3 for bars tested to a load drop or a
+    break. Left out: `initial_depth_mm`, so that all of growth is added to the curve's life."""
     target_depth_mm: Positive = 1.0
     """The depth wanted."""
     aspect_ratio: float = Field(0.5, ge=0.05, le=2)

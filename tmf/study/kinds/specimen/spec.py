@@ -19,6 +19,8 @@ from tmf.study.material import StudyMaterial
 from tmf.study.section import BadKey, Section
 from tmf.study.tabulated import entries
 
+_MOST_MARCHED = 500
+
 
 class Solver(Section):
     resolution: Literal["coarse", "standard", "fine"] = "standard"
@@ -29,8 +31,10 @@ class Solver(Section):
     """A further factor on the time steps."""
     thermal_cycles: Annotated[int, Field(ge=1, le=1000)] | None = None
     """Cycles from cold. Left out: the periodic state."""
-    stress_cycles: Annotated[int, Field(ge=1, le=500)] | None = None
-    """Repeats of the last thermal cycle. Left out: until the ranges settle."""
+    stress_cycles: Annotated[int, Field(ge=1, le=100_000)] | None = None
+    """The repeat of the last thermal cycle whose state is wanted. Left out: the settled state."""
+    jump_cycles: bool = True
+    """Whether to jump over cycles while a steel hardens or creeps. Without it, each is solved."""
 
     @property
     def density(self) -> float:
@@ -125,6 +129,7 @@ class SpecimenSpec(Cracked):
         else:
             raise BadKey("pipe", "is missing. Add [pipe], or [mesh] for an imported mesh.")
         self._check_material()
+        self._check_cycles()
         self._check_names()
         return self
 
@@ -190,6 +195,19 @@ class SpecimenSpec(Cracked):
             self.material.require("strain_life")
         if self.growth.law != "asme-xi":
             self.material.require("paris")
+
+    def _check_cycles(self) -> None:
+        solver, evolves = self.solver, self.material.cyclic_hardening or self.material.norton()
+        if evolves and not (solver.jump_cycles or solver.stress_cycles):
+            raise BadKey(
+                "solver.jump_cycles",
+                "without jumps, slow hardening would be taken for settled. Give solver.stress_cycles too.",
+            )
+        if (solver.stress_cycles or 0) > _MOST_MARCHED and not evolves:
+            raise BadKey(
+                "solver.stress_cycles",
+                f"must be at most {_MOST_MARCHED} for a steel without cyclic hardening or creep. Lower it.",
+            )
 
     def _check_names(self) -> None:
         for name in self.probes:

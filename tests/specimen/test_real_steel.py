@@ -1,0 +1,161 @@
+"""Cyclic hardening, creep, creep damage and the depth at which a curve's life ends, in a specimen."""
+
+import numpy as np
+import pytest
+
+from benchmarks.validation import steel_cases as cases
+from benchmarks.validation.cycle_cases import cylinder
+from tmf import analyses
+from tmf.errors import InputError
+from tmf.fatigue.rupture import Rupture
+
+SHOCKS, HEADER = cases.SHOCKS, cases.HEADER
+RUPTURE = cases.CREEPING["rupture"]
+
+
+def kinds(values):
+    return {getattr(each, "kind", None) for each in values["warnings"]}
+
+
+@pytest.mark.parametrize("name", cases.CYLINDERS, ids=["shocks", "header"])
+def test_cylinders(name, store):
+    keys, cycle, expected = cases.CYLINDERS[name]
+    found = cases.solved(store, keys, stress_cycles=cycle)
+    assert found["stress_cycles"] == cycle > 2 * found["solved_stress_cycles"]
+    allowed = {"stress range": 0.08, "creep damage": 0.2}
+    for field, miss in cases.misses(found, expected).items():
+        assert abs(miss) < allowed.get(field, 0.05), field
+
+
+@pytest.mark.parametrize(("keys", "cycle"), [(SHOCKS, 12), (HEADER, 100)], ids=["shocks", "header"])
+def test_jumping_agrees_with_marching(keys, cycle, store):
+    marched = cases.solved(store, keys, stress_cycles=cycle, jump_cycles=False)
+    assert marched["solved_stress_cycles"] == cycle
+    found = cases.misses(cases.solved(store, keys, stress_cycles=cycle), marched)
+    assert max(map(abs, found.values())) < 0.02
+
+
+def test_the_settled_state_is_where_marching_leads(store):
+    """The steel hardens so slowly that its ranges change by 0.01 % a cycle, and by a half in the end."""
+    slow = SHOCKS | {"material.cyclic_hardening.rate": 0.01}
+    saturated = cases.solved(store, SHOCKS, stress_cycles=300)
+    found = cases.solved(store, slow)
+    assert max(map(abs, cases.misses(found, saturated).values())) < 0.02
+    assert found["solved_stress_cycles"] < 40 and "not-yet-settled" in kinds(found)
+    assert "not-yet-settled" not in kinds(cases.solved(store, SHOCKS))
+
+
+def test_a_thick_cylinder_creeps_to_baileys_stresses():
+    error, solved = cases.bailey()
+    assert error < 0.02 and solved < 40
+
+
+def test_the_interaction_diagram():
+    """With the knee of ASME III-5 for 316H, life = 1 / (larger + 7/3 smaller)."""
+    rupture = Rupture(20, (50, 200), (21000, 18000))
+    lives = rupture.life(np.array([1e-4, 2e-5, 0, 1e-3, 0]), np.array([2e-5, 1e-4, 1e-2, 1e-3, 0]))
+    assert lives == pytest.approx([6818, 6818, 100, 300, np.inf], rel=1e-4)
+    lopsided = Rupture(20, (50, 200), (21000, 18000), (0.1, 0.01))
+    assert lopsided.life(np.array(1e-3), np.array(1e-4)) == pytest.approx(100)
+
+
+def test_rupture_is_linear_in_log_stress_and_goes_on_beyond_its_rows():
+    rupture = Rupture(20, (50, 200), (21000, 18000))
+    hours = np.exp(rupture.log_seconds(np.array([12.5, 100, 800]), np.array(726.85))) / 3600
+    assert hours == pytest.approx([1e4, 10**-0.5, 1e-5])
+
+
+def test_creep_damage_shortens_the_life_and_is_shown(store):
+    outcome = analyses.analyse(cylinder(HEADER | {"solver.stress_cycles": 100}), store)
+    found, spot = outcome.values, outcome.values["hot_spot"]
+    assert found["initiation_cycles"] == pytest.approx(
+        1 / (spot["creep_damage"] + 7 / 3 * spot["fatigue_damage"])
+    )
+    assert found["worst_damage"]["creep"]["depth_mm"] == 0 and "creep-growth" in kinds(found)
+    assert "creep" not in kinds(found)
+    charts = {chart.title: chart for chart in outcome.charts}
+    first, last = charts["The first and the last loop at the hot spot"].series
+    assert np.ptp(last.y) > 1.4 * np.ptp(first.y)
+    envelope, site = charts["Creep-fatigue interaction"].series
+    assert np.interp(site.x, envelope.x, envelope.y) == pytest.approx(site.y)
+    assert "Where each damage is worst" in [each.title for each in outcome.listings]
+
+
+def test_half_a_creep_model_is_said_to_be(store):
+    steel = cases.CREEPING
+    stiff = cases.solved(
+        store, HEADER | {"material": cases.HARDENING | {"rupture": RUPTURE}}, stress_cycles=2
+    )
+    assert "no-relaxation" in kinds(stiff)
+    unharmed = cases.solved(
+        store, HEADER | {"material": cases.HARDENING | {"creep": steel["creep"]}}, stress_cycles=2
+    )
+    assert "creep" in kinds(unharmed) and unharmed["hot_spot"]["creep_damage"] == 0
+
+
+def test_a_rough_surface_does_no_creep_damage(store):
+    smooth, rough = (
+        cases.solved(store, HEADER | {"initiation.surface_factor": each}, stress_cycles=100)["hot_spot"]
+        for each in (1, 3)
+    )
+    assert rough["creep_damage"] == smooth["creep_damage"]
+    assert rough["fatigue_damage"] == pytest.approx(3 * smooth["fatigue_damage"])
+
+
+BAR = {
+    "pipe": {"outer_diameter_mm": 200, "wall_mm": 20, "length_mm": 40},
+    "phases": [{"time_s": 2, "end_strain_percent": strain} for strain in (0.4, -0.4)],
+    "load": {"control": "displacement"},
+    "initiation.model": "multiaxial",
+    "solver.resolution": "coarse",
+}
+
+
+@pytest.mark.parametrize(
+    ("paris", "start", "is_slow"), [(3e-11, 0.2, False), (1e-13, 0.2, True), (3e-11, 1.0, False)]
+)
+def test_a_bar_reaches_the_curves_depth_in_the_curves_life(paris, start, is_slow, store):
+    sizes = {
+        "crack.initial_depth_mm": start,
+        "crack.target_depth_mm": 1.0,
+        "material.paris.coefficient": paris,
+    }
+    plain = cases.solved(store, BAR | sizes)
+    found = cases.solved(store, BAR | sizes | {"crack.curve_depth_mm": 1.0})
+    assert found["initiation_cycles"] + found["growth_cycles"] == pytest.approx(
+        plain["initiation_cycles"], rel=0.01
+    )
+    assert ("slow-growth-law" in kinds(found)) == is_slow
+    assert (found["growth_cycles"] < 0.99 * plain["growth_cycles"]) == is_slow
+
+
+def test_a_curve_that_ends_short_of_the_initial_depth_has_growth_added(store):
+    sizes = {"crack.target_depth_mm": 1.0, "crack.aspect_ratio": 0.85}
+    early = cases.solved(store, BAR | sizes | {"crack.initial_depth_mm": 0.1})
+    late = cases.solved(store, BAR | sizes | {"crack.initial_depth_mm": 0.4, "crack.curve_depth_mm": 0.1})
+    assert late["hours"] == pytest.approx(early["hours"], rel=0.02)
+
+
+def test_morrow_is_doubted_where_the_multiaxial_model_differs(store):
+    mild = SHOCKS | {"material": {"base": "304"}, "phases.1.water_C": 140, "phases.2.water_C": 40}
+    own, other = (cases.solved(store, mild | {"initiation.model": each}) for each in ("morrow", "multiaxial"))
+    assert own["initiation_cycles"] > 2 * other["initiation_cycles"]
+    assert "life-models" in kinds(own) - kinds(other)
+    assert "life-models" not in kinds(cases.solved(store, SHOCKS))
+
+
+@pytest.mark.parametrize(
+    ("changes", "key"),
+    [
+        ({"solver.jump_cycles": False}, "solver.jump_cycles"),
+        ({"material": {"base": "304"}, "solver.stress_cycles": 501}, "solver.stress_cycles"),
+        ({"material.cyclic_hardening.saturation_MPa": -100}, "saturation_MPa"),
+        ({"material.creep.temperature_C": None}, "creep.temperature_C"),
+        ({"material.rupture.larson_miller": [[50, 21.2], [200, 18.0]]}, "larson_miller"),
+        ({"material.rupture.larson_miller": [[50, 18000], [200, 21000]]}, "larson_miller"),
+        ({"material.rupture.knee": [0.6, 0.6]}, "knee"),
+    ],
+)
+def test_bad_keys_are_refused_by_name(changes, key):
+    with pytest.raises(InputError, match=key):
+        cylinder(HEADER | changes)

@@ -1,0 +1,211 @@
+"""Jumping over cycles while a body hardens or creeps.
+
+The state y at the end of a cycle obeys dy/dN = F(y) - y, where F solves one cycle. Its modes die away over
+anything from one cycle to thousands, so carrying the last change straight on is stable for only a few cycles.
+A jump is therefore one step of a Runge-Kutta-Chebyshev method (van der Houwen and Sommeijer, 1980), which
+covers 1.3 s² cycles by solving s. It mixes whole states, so each of its stages starts from equilibrium.
+
+    (1) error of a jump of M cycles = M² / 3 × the response's second derivative
+
+The *response* is each point's ranges of strain and stress and its creep, over the largest of their kind. The
+error sets the length of the next jump, and a jump whose error is too large is taken back.
+
+Where only the settled state is wanted, the way to it hardly matters. Hardening, whose own feedback is weak,
+then jumps further than the rest of the state, which is said to be *hastened*.
+"""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from tmf.arrays import Floats
+from tmf.errors import SolveError
+from tmf.fem.marching import Cycle, Cycler, Verdict
+from tmf.fem.stress import Equilibrium
+from tmf.materials.law import SLOW
+
+SETTLED_WITHIN, CREEP_WITHIN = 0.01, 0.1  # over a doubling of the cycles: the response, and the creep rate
+_REFUSED = 3  # times the tolerance
+_HASTENED_STAGES = 2
+_DAMPING = 1.0  # each jump shrinks the quick modes by cosh(√(2 × this)) at least
+_STIFF_FLOW = 2e-5  # about stress / (3 G n): where a cycle flows less, its modes are slower in proportion
+_ROUGH = 3  # times the solver's tolerance, for cycles that only lead up to the last two
+_HORIZON, _MOST_SOLVED = 100_000, 36  # cycles, beyond which the settled state is not sought
+_HARDENED, _CREPT = 3.0, 0.002  # e-folds that all but saturate, and the creep strain that shares stress out
+_NO_CREEP = _CREPT / _HORIZON  # in a cycle
+_SIMILAR = 0.02  # in the largest stress range
+
+
+class _Pace(NamedTuple):
+    """The `tolerance` on (1), the weight of `creep` in it, and the `longest` jump over the cycles before
+    it."""
+
+    tolerance: float
+    creep: float
+    longest: float
+    is_hastened: bool = False
+
+
+_TO_A_CYCLE, _TO_HARDEN, _TO_CREEP = _Pace(0.02, 1, 1), _Pace(0.1, 0, 2, is_hastened=True), _Pace(0.1, 0, 1)
+
+
+def jump(cycler: Cycler, first: Cycle, cycles: int | None) -> tuple[Cycle, Verdict]:
+    """From the `first` cycle to that of the number `cycles`, or with None to the settled state."""
+    path, change, creep_change = _Path(cycler, first), 0.0, 0.0
+    if cycles:
+        deque(path.jumps(cycles - 2, _TO_A_CYCLE), maxlen=0)
+    else:
+        change, creep_change = _settle_hardening(path), _settle_creep(path)
+    before, last = None, path.last
+    for _ in range(cycles - last.number if cycles else 2):
+        before, last = last, cycler.following(last, before)
+        path.record(last)
+    numbers, ranges = np.transpose(path.trace)
+    unlike = np.flatnonzero(np.abs(ranges - ranges[-1]) > _SIMILAR * ranges[-1])
+    hardened = int(numbers[unlike.max(initial=-1) + 1])
+    found = last.number, last.regime(before), last.drift, change, change < SETTLED_WITHIN
+    return last, Verdict(*found, cycler.solved, hardened, creep_change)
+
+
+def _settle_hardening(path: "_Path") -> float:
+    """Gives the share by which the ranges still change, over a doubling of the cycles. Each point counts by
+    its share of the largest strain range."""
+    for old, new in path.jumps(_HORIZON, _TO_HARDEN):
+        changes = np.abs(_difference(old, new, 0)).max(axis=1) * new.ranges.max(axis=1) / new.scale
+        change = float(changes.max()) / math.log2(new.number / old.number)
+        if change < SETTLED_WITHIN and not _is_early(new, new.number, SLOW.hardening, _HARDENED):
+            break
+    return change
+
+
+def _settle_creep(path: "_Path") -> float:
+    """Gives the same share of the quickest creep."""
+    change, real = 0.0, path.real
+    for old, new in path.jumps(2 * _HORIZON, _TO_CREEP) if _quickest(path.last) > _NO_CREEP else ():
+        change, real = abs(math.log(_quickest(new) / _quickest(old))) / math.log2(path.real / real), path.real
+        is_settled = change < CREEP_WITHIN and not _is_early(new, real, SLOW.crept, _CREPT)
+        if is_settled or path.cycler.solved + _stages(real * _stiffness(new)) > _MOST_SOLVED:
+            break
+    return -math.expm1(-change)
+
+
+class _Path:
+    """The `last` cycle that a jump has reached, by when all of the state has been through so many `real`
+    cycles. The `trace` has each such cycle's number and largest stress range."""
+
+    def __init__(self, cycler: Cycler, first: Cycle) -> None:
+        self.cycler, self.last, self.real = cycler, first, 1
+        self.trace: list[tuple[int, float]] = []
+        self.record(first)
+
+    def record(self, cycle: Cycle) -> None:
+        self.trace.append((cycle.number, float(cycle.extremes[:, :, 6:].sum(axis=1).max())))
+
+    def jumps(self, end: int, pace: _Pace) -> Iterator[tuple[Cycle, Cycle]]:
+        """The two ends of each jump up to the cycle `end`."""
+        tolerance, creep, longest, is_hastened = pace
+        size, slope, behind = math.inf, None, 0
+        while (old := self.last).number < end:
+            so_far = old.number if is_hastened else self.real
+            cycles = max(1, int(min(size, longest * so_far, end - old.number))) if old.number > 1 else 1
+            real = min(cycles, int(_reach(_HASTENED_STAGES) / _stiffness(old))) if is_hastened else cycles
+            try:
+                new = _leap(self.cycler, old, real, cycles)
+            except SolveError:
+                if cycles == 1:
+                    raise
+                size = cycles / 4
+                continue
+            now = _difference(old, new, creep) / cycles
+            error = (
+                0.0 if slope is None else cycles**2 / 3 * np.abs(now - slope).max() * 2 / (cycles + behind)
+            )
+            size = cycles * math.sqrt(tolerance / max(error, 1e-12))
+            if error < _REFUSED * tolerance or cycles == 1:
+                # The first cycle differs from the second by more than any rate.
+                slope, behind, size = (now if old.number > 1 else None), cycles, max(size, 2)
+                self.last, self.real = new, self.real + real
+                self.record(new)
+                yield old, new
+
+
+def _leap(cycler: Cycler, old: Cycle, real: int, hardening: int) -> Cycle:
+    """The cycle that comes so many `real` ones after the `old`, with the `hardening` of so many."""
+    stages = _stages(real * _stiffness(old))
+    shift, weight = _chebyshev(stages)
+    values = np.cosh(np.arange(stages + 1) * math.acosh(shift))
+    cycle, earlier = old, old.history[0]
+    for stage in range(1, stages + 1):
+        start, end = cycle.history[0], cycle.history[-1]
+        share = (1 + (stage > 1)) * values[stage - 1] / values[stage]
+        rate, kept = share * real * weight, share * shift
+        mixed = _mixed((rate, end), (kept - rate, start), (1 - kept, earlier))
+        mixed.state[:, SLOW.hardening] += rate * (hardening / real - 1) * _gain(cycle, SLOW.hardening)
+        mixed.state[:, SLOW.latest] = end.state[:, SLOW.latest]
+        if real > _reach(stages):  # so long a jump would magnify what the solver left out of balance
+            mixed = cycler.balanced(mixed)
+        cycle, earlier = cycler.starting(mixed, cycle.moved, old.number + hardening, _ROUGH), start
+    return cycle
+
+
+def _chebyshev(stages: int) -> tuple[float, float]:
+    """The method's stability polynomial is T(first + second × z) / T(first), with Chebyshev's T."""
+    shift = 1 + _DAMPING / stages**2
+    angle = math.acosh(shift)
+    return shift, math.sinh(angle) / (stages * math.tanh(stages * angle))
+
+
+def _reach(stages: int) -> float:
+    """The cycles that so many stages cover stably, if some modes die within a cycle."""
+    shift, weight = _chebyshev(stages)
+    return (1 + shift) / weight
+
+
+def _stages(cycles: float) -> int:
+    return next(stages for stages in count(1) if _reach(stages) >= cycles)
+
+
+def _stiffness(cycle: Cycle) -> float:
+    """The most of a mode that can die in one cycle."""
+    flow = (cycle.history[-1].accumulated - cycle.history[0].accumulated).max()
+    return float(np.clip(flow / _STIFF_FLOW, 1e-9, 1))
+
+
+def _mixed(*terms: tuple[float, Equilibrium]) -> Equilibrium:
+    """A weighted sum of equilibria at the end of a cycle."""
+    return replace(
+        terms[0][1],
+        state=np.sum([weight * each.state for weight, each in terms], axis=0),
+        accumulated=np.sum([weight * each.accumulated for weight, each in terms], axis=0),
+        displacements=np.sum([weight * each.displacements for weight, each in terms], axis=0),
+    )
+
+
+def _difference(old: Cycle, new: Cycle, creep: float) -> Floats:
+    """Of the response (points, 13), with this weight on `creep`."""
+    was, now = old.extremes.sum(axis=1), new.extremes.sum(axis=1)
+    ranges = (now - was) / np.repeat([new.scale, max(now[:, 6:].max(), 1.0)], 6)
+    return np.column_stack(
+        [ranges, creep * (_gain(new, SLOW.crept) - _gain(old, SLOW.crept)) / _quickest(new)]
+    )
+
+
+def _quickest(cycle: Cycle) -> float:
+    """The most creep strain of a cycle."""
+    return max(float(_gain(cycle, SLOW.crept).max()), _NO_CREEP)
+
+
+def _gain(cycle: Cycle, slot: int) -> Floats:
+    return cycle.history[-1].state[:, slot] - cycle.history[0].state[:, slot]
+
+
+def _is_early(cycle: Cycle, number: int, slot: int, enough: float) -> bool:
+    """Whether a slow change has barely begun, so that little change so far does not mean little to come."""
+    gain = _gain(cycle, slot)
+    fastest, so_far = gain.max(), cycle.history[-1].state[gain.argmax(), slot]
+    return bool(fastest * _HORIZON > 0.01 * enough and so_far < enough and fastest * number > 0.6 * so_far)
