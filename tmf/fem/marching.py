@@ -124,7 +124,7 @@ class Cycler:
     def starting(self, start: Equilibrium, guesses: list[Floats], number: int, rough: float) -> Cycle:
         """One cycle from the `start`, at `rough` times the solver's tolerance."""
         self._loosen(rough)
-        history, moved = [start], []
+        history, moved = [start], list[Floats]()
         for steps, guess in zip(self._lots, guesses, strict=True):
             found = self.solver.advance(history[-1], steps, guess)
             reached = np.hstack([each.displacements[:, : len(each.steps)] for each in found])

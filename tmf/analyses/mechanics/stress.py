@@ -126,9 +126,8 @@ def _cycled(
     between = scipy.interpolate.make_interp_spline(known, np.eye(len(known)), k=1)
     weights = between(np.where(times < known[0], times + times[-1], times))
     histories = {name: field for name, field in vars(cycle).items() if np.ndim(field) > 1}
-    return replace(
-        cycle, **{name: np.tensordot(weights.astype(f.dtype), f, 1) for name, f in histories.items()}
-    )
+    interpolated: Any = {name: np.tensordot(weights.astype(f.dtype), f, 1) for name, f in histories.items()}
+    return replace(cycle, **interpolated)
 
 
 def _check(study: Study) -> None:
