@@ -5,35 +5,13 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from benchmarks.validation.claim import Claim
+from benchmarks.validation.steel_cases import CREEPING, HARDENING
 from tmf.analyses.coupon import analyse
 from tmf.study.study import load_study
 
 Keys = dict[str, Any]
 
 _TEST = "tests/coupon/test_coupon_references.py::test_"
-HARDENING = {
-    "base": "304",
-    "yield_MPa": [[20, 125.6], [275, 97.6], [550, 90.9], [750, 71.4]],
-    "chaboche": [
-        {"recall": 1400.0, "modulus_MPa": [[20, 156000], [275, 100000], [550, 64000], [750, 56000]]},
-        {"recall": 47.0, "modulus_MPa": [[20, 6100], [275, 5600], [550, 5200], [750, 4100]]},
-    ],
-    "cyclic_hardening": {"saturation_MPa": [[20, 153], [550, 150], [750, 58]], "rate": 6.9},
-}
-NORTON = {"coefficient": 5e-26, "exponent": 9.0, "rate_unit": "1/h", "stress_unit": "MPa"}
-LARSON_MILLER = [
-    [20, 23122],
-    [50, 21215],
-    [100, 19755],
-    [150, 18785],
-    [200, 18012],
-    [300, 16764],
-    [450, 15289],
-]
-CREEPING = HARDENING | {
-    "creep": NORTON | {"temperature_C": 600, "activation_kJ_mol": 400},
-    "rupture": {"constant": 17.16, "larson_miller": LARSON_MILLER},
-}
 
 
 def phase(time: float, temperature: float, **loads: float) -> Keys:

@@ -58,6 +58,32 @@ def test_a_hold_a_ratio_and_other_units(compared):
     assert_is(row, [phase(30, 650, strain_percent=0.8), {"time_s": 600}, phase(30, 650, strain_percent=0)])
 
 
+def test_a_tmf_table_in_a_laboratorys_words(compared):
+    table = "Tmin (C),Tmax (C),Mechanical strain range (%),Phase,Frequency (Hz),Nf\n"
+    rows = compared(table + "300,650,1,IP,0.005,400\n300,650,1,OP,0.005,400\n").values["tests"]["rows"]
+    for row, (first, second) in zip(rows, [(650, 300), (300, 650)], strict=True):
+        ends = [(50, first, 0.5), (100, second, -0.5), (50, 475, 0)]
+        assert_is(row, [phase(time, at, strain_percent=strain) for time, at, strain in ends])
+
+
+def test_a_strain_rate_times_the_ramps_and_an_isothermal_strain_may_be_total(compared):
+    table = "T (C),Total strain amplitude (%),Strain rate (%/s),Hold (s),Nf\n650,0.4,0.001,60,500\n"
+    (row,) = compared(table).values["tests"]["rows"]
+    ramps = [phase(time, 650, strain_percent=to) for time, to in ((400, 0.4), (800, -0.4), (400, 0))]
+    assert_is(row, [ramps[0], {"time_s": 60}, *ramps[1:]])
+
+
+def test_a_curve_fitted_to_mechanical_strains_is_in_the_result(tmp_path):
+    lives = np.array([300, 1000, 3000, 10000, 30000, 100000])
+    ranges = 200 * (1000 / 195e3 * (2 * lives) ** -0.1 + 0.2 * (2 * lives) ** -0.45)
+    heading = "Mechanical strain range (%),Cycles"
+    np.savetxt(tmp_path / "a.csv", np.column_stack([ranges, lives]), "%g", ",", header=heading, comments="")
+    material = {"base": "304", "strain_life": {"tests": {"file": str(tmp_path / "a.csv")}}}
+    values = solved(material, [phase(1, 20, strain_percent=sign * 0.5) for sign in (1, -1)], **QUICK)
+    (curve,) = values["strain_life_fit"]["curves"]
+    assert curve["strain_amplitudes"] == pytest.approx(ranges[[-1, 0]] / 200, rel=1e-4)
+
+
 def test_the_shares_count_failures_and_not_run_outs(compared):
     life = solved(CREEPING, [phase(1, 20, strain_percent=sign * 0.5) for sign in (1, -1)], **QUICK)[
         "life_cycles"
@@ -113,6 +139,11 @@ def test_an_assumed_rate_is_warned_of_only_where_creep_matters(compared):
         ("Tests at 600 °C\nStrain amplitude (%),Cycles\n0.4,900", {}, "names a temperature"),
         ("T (C),Strain amplitude (%),Cycles\n600,0.4,900\n,0.4,900", {}, "line 3 of tests.csv has none"),
         ("Strain amplitude (%),Cycles\n0.4,900", {"leave_out_lines": [7]}, "no test on line 7"),
+        ("low_C,high_C,Total strain range (%),Phase,Nf\n300,600,1.5,IP,900", {}, "the thermal strain"),
+        ("strain_amplitude_percent,Frequency,cycles\n0.4,1,900", {}, r"Head one column frequency \(Hz\)"),
+        ("strain_amplitude_percent,f (Hz),hold_s,cycles\n0.4,0.01,60,900", {}, "leaves its period open"),
+        ("strain_amplitude_percent,f (Hz),period_s,cycles\n0.4,1,60,900", {}, "at odds with its period"),
+        ("strain_amplitude_percent,temperature_C,cycles\n0.4,20 310 600 310 20,900", {}, "not its strains"),
         (PATHS, {"steel": "C"}, "no test of 'C'"),
     ],
 )

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import tmf
+from tmf.analyses.coupon import analyse
 from tmf.errors import InputError
 from tmf.fem.bar import AXIAL, Loading, cycle_bar
 from tmf.study.material import LIBRARY, Material, on_base
@@ -87,6 +88,62 @@ def test_the_cycles_in_which_the_bar_cracks_are_left_out(tmp_path):
     material = fitted(write(tmp_path / "a.csv", rows))
     assert constants(material) == pytest.approx(true(), rel=0.03)
     assert "ends at cycle 30" in material.loop_fit.notes[0]
+
+
+def test_a_log_with_gaps_can_end_early(tmp_path):
+    rows = loops()[np.isin(loops()[:, 0], [1, 2, 3, 10, 20, 30, 40, 60])]
+    material = fitted(write(tmp_path / "a.csv", rows) | {"last_cycle": 35})
+    assert constants(material) == pytest.approx(true(), rel=0.03)
+    assert material.loop_fit.isotherms[0].paths[0].cycle.max() == 30
+
+
+def noisy(rows):
+    return rows + np.random.default_rng(2).normal(0, [0, 1e-5, 1.5], rows.shape)
+
+
+def test_a_log_that_starts_late_invents_no_hardening(tmp_path):
+    rows = noisy(loops()[np.isin(loops()[:, 0], [40, 50, 60])])
+    outcome = analyse(load_study(coupon(write(tmp_path / "a.csv", rows))))
+    keys = outcome.values["loop_fit"]["keys"]
+    assert keys["yield_MPa"][0][1] == pytest.approx(150 + 80, rel=0.05)
+    assert abs(keys["cyclic_hardening"]["saturation_MPa"][0][1]) < 5
+    assert "starts at cycle 40" in " ".join(outcome.values["warnings"])
+
+
+def test_hardening_that_the_log_does_not_see_end_is_held_to_twice_the_change(tmp_path):
+    (test,) = fitted(write(tmp_path / "a.csv", noisy(loops()[:321]))).loop_fit.isotherms
+    change = 80 * -np.expm1(-4 * test.strained)
+    assert test.is_held and test.hardening.saturation == pytest.approx(2 * change, rel=0.1)
+
+
+def driven(peaks, by_stress):
+    """Rows as those of `loops`, of a bar that is taken to each of the peaks in turn."""
+    law = Material.model_validate(TRUE | {"modulus_GPa": 195.0}).mechanical()
+    load = np.interp(np.arange(1, 200 * len(peaks) + 1) / 200, np.arange(len(peaks) + 1), [0, *peaks])
+    ones, target = np.ones(len(load)), np.outer(load, [1, 0])
+    bar = cycle_bar(law, Loading(ones, 20 * ones, ones, target, np.outer(ones, [by_stress, 0]) > 0), 1)
+    rows = np.column_stack([np.arange(len(load)) // 400 + 1, bar.strain[:, AXIAL], bar.stress[:, AXIAL]])
+    return np.vstack([[1, 0, 0], rows[4::5]])
+
+
+def test_ratcheting_is_no_amplitude_and_stress_control_needs_every_cycle(tmp_path):
+    rows = driven([330, -270] * 20, by_stress=True)
+    halves = (rows[40::80, 1] - rows[80::80, 1]) / 2  # of unloading, against the ratchet
+    (path,) = fitted(write(tmp_path / "a.csv", rows)).loop_fit.isotherms[0].paths
+    assert halves.min() <= path.amplitudes[0] <= path.amplitudes[-1] <= halves.max() < np.ptp(rows[:, 1]) / 4
+    with pytest.raises(InputError, match=r"stress control.*last_cycle = 3 "):
+        fitted(write(tmp_path / "b.csv", rows[np.isin(rows[:, 0], [1, 2, 3, 10, 20])]))
+
+
+def test_a_step_test_with_gaps_has_each_amplitude_and_each_test_its_colour(tmp_path):
+    rows = driven([0.004, -0.004] * 15 + [0.008, -0.008] * 15, by_stress=False)
+    steps = write(tmp_path / "a.csv", rows[(rows[:, 0] % 5 == 0) | (rows[:, 0] == 1)])
+    outcome = analyse(load_study(coupon(steps | {"others": [write(tmp_path / "b.csv", loops(0.004, 20))]})))
+    (test,) = outcome.values["loop_fit"]["tests"]
+    assert test["strain_amplitudes"] == pytest.approx([0.004, 0.008, 0.004], rel=0.03)
+    assert test["rms_MPa"] < 3
+    for chart in outcome.charts[-2:]:
+        assert len({(each.label.split(", ")[0], each.style) for each in chart.series}) == len(chart.series)
 
 
 def test_lone_spikes_are_left_out(tmp_path):

@@ -20,7 +20,7 @@ AMPLITUDES = [
     "Amplitude at half life (%)",
 ]
 RANGES = ["Peak-to-peak strain (%)", "Strain p-p (%)", "Double amplitude (%)", "2εa (%)", "Δεtot (%)"]
-RANGES += ["Mechanical strain range (%)", "Strain range at Nf/2 (%)", "Half-life strain range (%)"]
+RANGES += ["Controlled strain range (%)", "Strain range at Nf/2 (%)", "Half-life strain range (%)"]
 
 
 @pytest.fixture

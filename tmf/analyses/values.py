@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tmf.analyses.checks import at_site, beyond_the_model, worst_damages
-from tmf.analyses.life.curve import Isotherm
+from tmf.analyses.life.curve import FittedTests, Isotherm
 from tmf.analyses.limits import Margin
 from tmf.analyses.solution import Solution
 from tmf.arrays import Floats
@@ -43,9 +43,7 @@ def result_values(solution: Solution, margins: list[Margin]) -> dict[str, Any]:
     }
     if spec.material.rupture:
         values["worst_damage"] = _worst_damage(solution)
-    if tests := solution.tests:
-        curves = [fitted_curve(each) for each in tests.isotherms]
-        values["strain_life_fit"] = {"life_factor_log_sd": tests.log_sd, "curves": curves}
+    values |= fit_values(solution.tests)
     if factors := solution.factors:
         values["unanchored"] = solution.lives(anchored=False)
         values["anchor"] = {
@@ -60,6 +58,14 @@ def result_values(solution: Solution, margins: list[Margin]) -> dict[str, Any]:
 def phases(solution: Solution) -> list[dict[str, Any]]:
     pairs = zip(solution.spec.cycle.phases, solution.durations.tolist(), strict=True)
     return [{"name": phase.name, "time_s": time} for phase, time in pairs]
+
+
+def fit_values(tests: FittedTests | None) -> dict[str, Any]:
+    """The strain-life curve of any kind of study, if it is fitted to tests."""
+    if not tests:
+        return {}
+    curves = [fitted_curve(each) for each in tests.isotherms]
+    return {"strain_life_fit": {"life_factor_log_sd": tests.log_sd, "curves": curves}}
 
 
 def fitted_curve(each: Isotherm) -> dict[str, Any]:

@@ -47,12 +47,14 @@ class Hardening:
         return stress, _strain_bar(path.strain, path.repeats, modulus, *voce, terms, stress)
 
 
-def fit_hardening(paths: Sequence[Path], modulus: float, terms: int, evolves: bool) -> Hardening:
-    """The tests weigh alike. Q is 0 unless it `evolves`."""
+def fit_hardening(
+    paths: Sequence[Path], modulus: float, terms: int, evolves: bool, slowest: float = 0.0
+) -> Hardening:
+    """The tests weigh alike. Q is 0 unless it `evolves`, and b is not below `slowest`."""
     level = max(float(np.nanmax(np.abs(path.stress))) for path in paths)
     plastic = [np.abs(np.diff(path.strain)) @ path.repeats[1:] for path in paths]
     whole, weights = max(float(np.max(plastic)), 1e-3) / 2, [_weights(path) for path in paths]
-    recalls = np.geomspace(8, 0.5, terms) / max(path.amplitude for path in paths)
+    recalls = np.geomspace(8, 0.5, terms) / max(path.amplitudes[-1] for path in paths)
 
     def constants(x: Floats) -> Hardening:
         """From the logarithms of k, k + Q, b, each C / gamma and each gamma."""
@@ -73,7 +75,8 @@ def fit_hardening(paths: Sequence[Path], modulus: float, terms: int, evolves: bo
         return np.concatenate([*found, _PULL * (x - usual)])
 
     usual = start(1.0, 3.0)
-    low = np.log([level / 8, level / 8, min(0.2 / whole, 10), *[level / 1e3] * terms, *[1.0] * terms])
+    slowest = np.clip(slowest, min(0.2 / whole, 10), 100)
+    low = np.log([level / 8, level / 8, slowest, *[level / 1e3] * terms, *[1.0] * terms])
     high = np.log([level * 1.5, level * 3, 300, *[level * 10] * terms, *[2e4] * terms])
     fits = [
         scipy.optimize.least_squares(
@@ -90,7 +93,7 @@ def _weights(path: Path) -> Floats:
     rows, level = np.flatnonzero(path.is_fitted), np.nanmax(np.abs(path.stress))
     cycles, which = np.unique(path.cycle[rows], return_inverse=True)
     share = np.gradient(np.log(cycles + 1))[which] if len(cycles) > 1 else np.ones(len(rows))
-    across, up = np.gradient(path.strain[rows] / path.amplitude), np.gradient(path.stress[rows] / level)
+    across, up = np.gradient(path.strain[rows] / path.amplitudes[-1]), np.gradient(path.stress[rows] / level)
     flatness, peaks = np.abs(across) / np.maximum(np.hypot(across, up), 1e-12), path.is_peak[rows]
     weights = np.zeros(len(path.strain))
     weights[rows] = np.where(

@@ -14,6 +14,7 @@ from tmf.arrays import Bools, Floats, Ints
 _CYCLES, _READINGS = 24, 30  # the most cycles that are fitted in full, and the readings in each half of one
 _FILLED = 40  # the most cycles that stand for those of one gap
 _BROKEN = 0.85  # of the tensile peak at half life
+_HELD, _DRIFTED = 0.015, 0.03  # of a loop's range: a limit that the machine holds, and one that it does not
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +72,7 @@ class Path:
 
     A step's plastic strain counts `repeats` times towards cyclic hardening. `is_peak` marks each logged
     peak of stress, and `is_fitted` the steps that are compared. `notes` say what was inferred.
+    `amplitudes` are the distinct ones of strain, from the smallest up.
     """
 
     name: str
@@ -80,12 +82,20 @@ class Path:
     repeats: Floats
     is_peak: Bools
     is_fitted: Bools
+    amplitudes: list[float]
     notes: list[str]
 
+    def hardening_in(self, steps: Bools) -> "Path":
+        return replace(self, repeats=self.repeats * steps)
+
     @property
-    def amplitude(self) -> float:
-        """Of strain, at its largest."""
-        return float(np.ptp(self.strain) / 2)
+    def has_begun(self) -> Bools:
+        """The steps from the first reading on."""
+        return np.logical_or.accumulate(np.isfinite(self.stress))
+
+
+class UnknownStrains(Exception):
+    """The test is stress-controlled, and its log has a gap after the cycle that is the argument."""
 
 
 def path_of(test: Readings, modulus: float, last_cycle: float = np.inf) -> Path:
@@ -99,11 +109,22 @@ def path_of(test: Readings, modulus: float, last_cycle: float = np.inf) -> Path:
         notes.append(
             f"the stress falls at its end as if the bar cracked, so the fit ends at cycle {last_cycle:,.0f}."
         )
-    test = test.of(slice(max(int(np.searchsorted(cycle, last_cycle, "right")), test.reversals()[0] + 2)))
-    turns = np.r_[0, test.reversals(), len(test.strain) - 1]
-    strain, stress, cycle = test.strain, test.stress, cycle[: len(test.strain)]
+    turns = test.reversals()
+    stop = max(int(np.searchsorted(cycle, last_cycle, "right")), turns[0] + 2)
+    if len(gaps := 1 + np.flatnonzero(skipped[1:stop])) and gaps[-1] > turns[0] + 1:
+        # A loop that breaks off does not show the strains of the cycles before it.
+        before, after = test.stress[cycle == cycle[gaps[-1] - 1]], test.stress[gaps[-1] : stop]
+        is_whole = len(after) > 0.9 * len(before) or np.ptp(after) > 0.99 * np.ptp(before)
+        stop = stop if is_whole else gaps[-1]
+    strain, stress, cycle, skipped = (x[:stop] for x in (test.strain, test.stress, cycle, skipped))
+    turns, gaps = np.r_[0, turns[turns < stop - 1], stop - 1], gaps[gaps < stop]
+    if _is_stress_controlled(strain, stress, cycle, gaps):
+        raise UnknownStrains(int(cycle[gaps[0] - 1]))
 
-    loop = slice(0, turns[:4][-1] + 1)
+    def loop_from(at: int) -> slice:
+        return slice(at, min([turns[turns >= at][:4][-1] + 1, *gaps[gaps > max(at, turns[1])]]))
+
+    loop = loop_from(0)
     if is_new := not skipped[0] and _starts_unstrained(strain[loop], stress[loop], turns[1]):
         # A load cell's offset shows both in the first reading and in the middle of the loops.
         offset = np.median([0, stress[0], (stress.max() + stress.min()) / 2])
@@ -128,13 +149,14 @@ def path_of(test: Readings, modulus: float, last_cycle: float = np.inf) -> Path:
     steps = np.column_stack([strain, stress, cycle, np.ones(len(cycle)), np.zeros(len(cycle)), is_chosen])
     steps[peaks, 4] = 1
 
-    pieces, gaps = [], np.flatnonzero(skipped[kept] + (kept == 0) * (not is_new))
-    for at, piece in zip([None, *kept[gaps]], np.split(steps[kept], gaps), strict=True):
+    pieces, cuts = [], np.flatnonzero(skipped[kept] + (kept == 0) * (not is_new))
+    for at, piece in zip([None, *kept[cuts]], np.split(steps[kept], cuts), strict=True):
         if at is not None:
-            pieces.append(_filled(strain[at : turns[turns >= at][:4][-1] + 1], skipped[at], cycle[at]))
+            pieces.append(_filled(strain[loop_from(at)], skipped[at], cycle[at]))
         pieces.append(piece)
+    amplitudes = _amplitudes(strain, turns[1:-1], gaps) or [float(np.ptp(strain) / 2)]
     strain, stress, cycle, repeats, is_peak, is_fitted = np.ascontiguousarray(np.vstack(pieces).T)
-    return Path(test.name, strain, stress, cycle, repeats, is_peak > 0, is_fitted > 0, notes)
+    return Path(test.name, strain, stress, cycle, repeats, is_peak > 0, is_fitted > 0, amplitudes, notes)
 
 
 def _cycles(test: Readings) -> tuple[Floats, Floats]:
@@ -163,6 +185,31 @@ def _has_broken(test: Readings, cycle: Floats) -> bool:
         late = cycle == logged[-2]
     is_as_wide = np.ptp(test.strain[late]) >= 0.9 * np.ptp(test.strain[middle])
     return bool(is_as_wide and test.stress[late].max() < _BROKEN * test.stress[middle].max())
+
+
+def _is_stress_controlled(strain: Floats, stress: Floats, cycle: Floats, gaps: Ints) -> bool:
+    """Whether the limits of strain move across those `gaps` over which the limits of stress stay."""
+    drift = np.zeros(2)
+    for at in gaps:
+        sides = [slice(*np.searchsorted(cycle, [each, each + 1])) for each in cycle[at - 1 : at + 1]]
+        strains, stresses = (np.array([[x[s].min(), x[s].max()] for s in sides]) for x in (strain, stress))
+        if np.ptp(stresses, axis=0).max() < _HELD * np.ptp(stresses):
+            drift += (strains[1] - strains[0]) / (np.ptp(strains) or 1)
+    return bool(np.abs(drift).max() > _DRIFTED)
+
+
+def _amplitudes(strain: Floats, turns: Ints, gaps: Ints) -> list[float]:
+    """From reversal to reversal, so that ratcheting is left out. Those within 10 % count as one."""
+    halves = np.abs(np.diff(strain[turns]))[np.diff(np.searchsorted(gaps, turns, "right")) == 0] / 2
+    is_steady = np.isclose(halves[1:], halves[:-1], rtol=0.05)  # the swing between two steps is of neither
+    halves = np.minimum(halves[1:], halves[:-1]) if len(halves) > 1 else halves  # the part that closes
+    halves = halves[is_steady] if 2 * is_steady.sum() > len(halves) else halves
+    found = []
+    while len(halves):
+        is_alike = halves <= 1.1 * halves.min()
+        found.append(float(np.median(halves[is_alike])))
+        halves = halves[~is_alike]
+    return found
 
 
 def _starts_unstrained(strain: Floats, stress: Floats, turn: int) -> bool:

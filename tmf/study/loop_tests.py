@@ -1,7 +1,7 @@
 """A material's measured loops: their keys, and the hardening that is fitted to them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from tmf.arrays import Floats
 from tmf.materials.loop_fit import Hardening, fit_hardening
-from tmf.materials.measured_loops import Path, Readings, path_of
+from tmf.materials.measured_loops import Path, Readings, UnknownStrains, path_of
 from tmf.materials.properties import Curve
 from tmf.readers.tables.stress_strain import read_loops
 from tmf.readers.text import read_bytes
@@ -19,6 +19,7 @@ from tmf.study.sources import TableSource
 from tmf.study.tabulated import Tabulated
 
 SAME_TEMPERATURE = 10.0  # °C
+NOTABLE = 0.03  # a change in stress, over the largest stress
 _SLOPES = (0.6, 1.6)  # of the modulus; beyond them a unit, an area or a gauge length is wrong
 _LEAST_PLASTIC = 1e-4  # strain amplitude
 
@@ -56,7 +57,8 @@ class Isotherm:
     """The tests at one `temperature` (°C), the `hardening` fitted to them, and its `stresses` along each.
 
     `slope` is that of unloading over the material's modulus, or NaN if the readings are too sparse for it.
-    `reached` is the share of Q that the longest test reaches.
+    `strained` is the accumulated plastic strain of the longest test. The hardening `starts_late` if it counts
+    from the first logged loop, and `is_held` if Q is held to twice the change that was measured.
     """
 
     temperature: float
@@ -64,7 +66,18 @@ class Isotherm:
     hardening: Hardening
     stresses: list[Floats]
     slope: float
-    reached: float
+    strained: float
+    starts_late: bool = False
+    is_held: bool = False
+
+    @property
+    def reached(self) -> float:
+        """The share of Q that the longest test reaches."""
+        return -math.expm1(-self.hardening.rate * self.strained)
+
+    @property
+    def is_unsaturated(self) -> bool:
+        return abs(self.hardening.saturation) * (1 - self.reached) > NOTABLE * self.level
 
     @property
     def level(self) -> float:
@@ -154,22 +167,51 @@ def _fitted(
                 (at for at in groups if abs(at - test.temperature) <= SAME_TEMPERATURE), test.temperature
             )
             slope = _checked_slope(test, float(modulus(at)), key)
-            path = path_of(test, float(modulus(at)), source.last_cycle or np.inf)
+            try:
+                path = path_of(test, float(modulus(at)), source.last_cycle or np.inf)
+            except UnknownStrains as cycle:
+                raise BadKey(
+                    key,
+                    f"{test.name}: the peaks of stress stay while those of strain move, as under stress "
+                    "control, so the strains of the cycles that were not logged are unknown. Export every "
+                    f"cycle, or set last_cycle = {cycle} to fit those before the first gap.",
+                ) from None
             groups.setdefault(float(at), []).append((path, slope))
             said += [f"{test.name}: {text}" for text in path.notes]
         note(source.file, *said)
         notes += said
-    isotherms = []
-    for at, group in sorted(groups.items()):
-        paths, stiffness = [path for path, _ in group], float(modulus(at))
-        evolves = may_evolve and any(path.is_peak.sum() > 4 for path in paths)
-        fit = fit_hardening(paths, stiffness, loops.back_stresses, evolves)
-        stresses, strained = zip(*(fit.along(path, stiffness) for path in paths), strict=True)
-        slope = max((slope for _, slope in group), key=lambda each: np.nan_to_num(abs(each - 1)))
-        isotherms.append(
-            Isotherm(at, paths, fit, list(stresses), slope, -math.expm1(-fit.rate * max(strained)))
-        )
+    isotherms = [
+        _isotherm(at, group, float(modulus(at)), loops.back_stresses, may_evolve)
+        for at, group in sorted(groups.items())
+    ]
     return FittedLoops(isotherms, notes)
+
+
+def _isotherm(
+    at: float, group: list[tuple[Path, float]], modulus: float, terms: int, may_evolve: bool
+) -> Isotherm:
+    """Voce's law runs on before and after the log, where noise can set it, so there it is held in."""
+    paths = [path for path, _ in group]
+    slope = max((slope for _, slope in group), key=lambda each: np.nan_to_num(abs(each - 1)))
+    evolves = may_evolve and any(path.is_peak.sum() > 4 for path in paths)
+
+    def fitted(paths: list[Path], slowest: float = 0.0) -> Isotherm:
+        fit = fit_hardening(paths, modulus, terms, evolves, slowest)
+        stresses, strained = zip(*(fit.along(path, modulus) for path in paths), strict=True)
+        return Isotherm(at, paths, fit, list(stresses), slope, max(strained))
+
+    found = fitted(paths)
+    fit = found.hardening
+    early = min(fit.along(path.hardening_in(~path.has_begun), modulus)[1] for path in paths)
+    unseen = -math.expm1(-fit.rate * early)
+    seen = found.reached - unseen
+    if evolves and early and (seen < unseen or seen * abs(fit.saturation) < NOTABLE * found.level):
+        found = replace(fitted([path.hardening_in(path.has_begun) for path in paths]), starts_late=True)
+    if found.is_unsaturated and found.reached < 0.5:
+        held = fitted(found.paths, math.log(2) / found.strained)
+        if held.rms < 1.1 * found.rms:  # or else the loops do show the larger Q
+            return replace(held, starts_late=found.starts_late, is_held=True)
+    return found
 
 
 def _checked_slope(test: Readings, modulus: float, key: str) -> float:

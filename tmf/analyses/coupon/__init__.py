@@ -18,6 +18,7 @@ from tmf.analyses.coupon.run import spec_of
 from tmf.analyses.coupon.values import result_values
 from tmf.analyses.life.curve import fitted_tests, life_curve
 from tmf.analyses.outcome import Chart, Headline, Listing, Outcome
+from tmf.analyses.values import fit_values
 from tmf.analyses.wording import life_fit
 from tmf.analyses.wording.loop_fit import with_loop_fit
 from tmf.readers.understood import note
@@ -64,6 +65,7 @@ def analyse(study: Study, store: Store | None = None, is_rehearsal: bool = False
         listings.append(comparison_words.listing(tests["rows"]))
         plots += comparison_words.charts(found, tests["rows"])
         warnings += comparison_words.warnings(study, found)
+    values |= fit_values(fitted)
     listings += life_fit.fit_listings(fitted)
     plots += life_fit.fit_charts(fitted, run.last.amplitude if run else 0.0, "the coupon")
     values["warnings"] = list(dict.fromkeys(warnings))

@@ -18,10 +18,9 @@ from tmf.study.study import Study
 
 _POOR = 0.1  # of a peak, or of the largest stress for the rms
 _OTHER_MODULUS = 0.15
-_NOTABLE = 0.03  # of the largest stress
 _FAR = 50.0  # °C
 _WIDER, _NARROWER = 1.5, 2.0  # than the tested amplitudes
-_DRAWN = 4  # tests at each temperature
+_DRAWN = 3  # tests at each temperature; each takes two of a chart's seven colours
 
 
 def with_loop_fit(outcome: Outcome, study: Study, use: tuple[float, Floats] | None) -> Outcome:
@@ -52,7 +51,7 @@ def with_loop_fit(outcome: Outcome, study: Study, use: tuple[float, Floats] | No
 def _fields(each: Isotherm, material: Material) -> dict[str, Any]:
     return {
         "temperature_C": each.temperature,
-        "strain_amplitudes": [path.amplitude for path in each.paths],
+        "strain_amplitudes": [amplitude for path in each.paths for amplitude in path.amplitudes],
         "cycles": [int(path.cycle.max()) for path in each.paths],
         "rms_MPa": each.rms,
         "peak_error": each.peak_error,
@@ -80,21 +79,22 @@ def _listing(tests: list[Isotherm]) -> Listing:
 def _charts(each: Isotherm) -> list[Chart]:
     loops, peaks = [], []
     for path, fitted in list(zip(each.paths, each.stresses, strict=True))[:_DRAWN]:
-        test = f", {path.name}" * (len(each.paths) > 1)
+        # A chart gives one colour to the labels that agree up to their first comma.
+        test = f" of {path.name.replace(', ', ' ')}" * (len(each.paths) > 1)
         cycles, counts = np.unique(path.cycle[path.is_fitted], return_counts=True)
         whole = cycles[counts >= 0.6 * np.median(counts)]
         for cycle in dict.fromkeys(whole[[-1] if test else [0, -1]]):
             rows, label = path.is_fitted & (path.cycle == cycle), f"cycle {cycle:,.0f}{test}"
-            loops.append(Series(f"measured, {label}", 100 * path.strain[rows], path.stress[rows], "points"))
-            loops.append(Series(f"fitted, {label}", 100 * path.strain[rows], fitted[rows]))
+            loops.append(Series(f"{label}, measured", 100 * path.strain[rows], path.stress[rows], "points"))
+            loops.append(Series(f"{label}, fitted", 100 * path.strain[rows], fitted[rows]))
         for side, sign in (("tension", 1), ("compression", -1)):
             at = np.flatnonzero(path.is_peak & (sign * path.stress > 0))
             if len(at):
                 at = at[np.unique(np.geomspace(1, len(at), 100).round().astype(int)) - 1]
                 peaks.append(
-                    Series(f"measured in {side}{test}", path.cycle[at], sign * path.stress[at], "points")
+                    Series(f"{side}{test}, measured", path.cycle[at], sign * path.stress[at], "points")
                 )
-                peaks.append(Series(f"fitted in {side}{test}", path.cycle[at], sign * fitted[at]))
+                peaks.append(Series(f"{side}{test}, fitted", path.cycle[at], sign * fitted[at]))
     where = f"at {each.temperature:g} °C"
     note = f"The first {_DRAWN} of {len(each.paths)} tests are drawn." * (len(each.paths) > _DRAWN)
     charts = [
@@ -136,11 +136,20 @@ def _doubts(each: Isotherm, material: Material) -> Iterator[str]:
             "that grows with the amplitude. Fit the tests nearest to your case, or set "
             "material.loops.last_cycle.",
         )
-    if abs(fit.saturation) * (1 - each.reached) > _NOTABLE * each.level:
+    if each.starts_late:
         yield Notice(
+            "late-loops",
+            f"The log of {loops} starts at cycle {min(path.cycle[0] for path in each.paths):,.0f}, and does "
+            "not show how the steel hardened or softened before that. The fitted steel starts as it is in "
+            "that cycle, so its stresses in earlier cycles may be wrong. Give the first cycles too.",
+        )
+    if each.is_unsaturated or each.is_held:
+        yield (Decisive if each.is_held else Notice)(
             "unsaturated-loops",
             f"The stress in {loops} is still changing at their end, so {1 - each.reached:.0%} of the cyclic "
-            f"hardening of {fit.saturation:.0f} MPa is extrapolated. Give more cycles.",
+            f"hardening of {fit.saturation:.0f} MPa is extrapolated. "
+            + "They do not show where it ends, so it is held to that, and may be larger. " * each.is_held
+            + "Give more cycles.",
         )
     if abs(each.slope - 1) > _OTHER_MODULUS:
         modulus = material.at("modulus_GPa", each.temperature)
@@ -169,7 +178,7 @@ def _beyond(tests: list[Isotherm], amplitude: float, temperatures: Floats) -> It
             f"The steel is used {used} °C, but its loops were measured only {tested} °C, so its hardening is "
             "extrapolated. Add tests in material.loops.others.",
         )
-    amplitudes = [path.amplitude for each in tests for path in each.paths]
+    amplitudes = [size for each in tests for path in each.paths for size in path.amplitudes]
     nearest = float(np.clip(amplitude, min(amplitudes), max(amplitudes)))
     if not nearest / _NARROWER <= amplitude <= nearest * _WIDER:
         yield Notice(

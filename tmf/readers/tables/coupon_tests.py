@@ -3,6 +3,7 @@
 A row gives its cycle as waves, by their amplitudes and lags, or as lists of points.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,7 +16,7 @@ from tmf.errors import InputError
 from tmf.readers.tables import run_outs
 from tmf.readers.tables.cells import is_gap, is_list
 from tmf.readers.tables.columns import Columns, read_column, table_of, take_columns
-from tmf.readers.tables.quantities import Quantity, amplitude_signs, meaning, phrases
+from tmf.readers.tables.quantities import Quantity, amplitude_signs, meaning, phrases, words
 from tmf.readers.tables.strain_life import QUANTITIES as OF_BARS
 from tmf.readers.tables.strain_life import check_titles
 from tmf.readers.tables.table import Table, TableOptions
@@ -24,6 +25,29 @@ from tmf.readers.understood import Use, describe
 PROPERTIES = ("modulus_GPa", "yield_MPa", "tensile_strength_MPa", "poisson_ratio")
 _LARGEST = 0.1  # a strain beyond it is more likely in percent
 _SMALLEST = 2e-4
+_LAGS = {  # in degrees
+    r"(tmf\W*)?(ip|in\W*phase)(\W*tmf)?": 0.0,
+    r"(tmf\W*)?(oo?p|out\W*of\W*phase)(\W*tmf)?": 180.0,
+    r"iso(thermal)?|if|lcf": np.nan,
+}
+# Each one's names, and its units as multiples of 1/s. No other table has a unit per time.
+_PER = r"(?:(?:/|per){0}|\.?{0}\^?-1)"
+_SECOND, _MINUTE = _PER.format("s(?:ec)?"), _PER.format("min")
+_RATES = {
+    "frequency (Hz)": (
+        r"(?:test|cycle|loading)?freq(?:uency|\.)?|f(?=hz)",
+        {f"hz|(?:1|cycles)?{_SECOND}": 1, f"cpm|(?:1|cycles)?{_MINUTE}": 1 / 60},
+    ),
+    "strain rate (1/s)": (
+        r"(?:axial|mech(?:anical|\.)?)?strainrate|(?=.*strainrate)",  # another strain's is refused
+        {
+            f"(?:1|mm/mm)?{_SECOND}": 1,
+            f"(?:%|percent){_SECOND}": 0.01,
+            f"(?:1|mm/mm)?{_MINUTE}": 1 / 60,
+            f"(?:%|percent){_MINUTE}": 0.01 / 60,
+        },
+    ),
+}
 
 
 def _optional(name: str, unit: str | None, names: str = "", **more: Any) -> Quantity:
@@ -53,7 +77,11 @@ _QUANTITIES = (
     _optional("low_C", "°C", "Tmin, T min, minimum temperature, low temperature, lowest temperature"),
     _optional("high_C", "°C", "Tmax, T max, maximum temperature, high temperature, highest temperature"),
     _optional(
-        "temperature_lag_deg", "deg", "temperature phase, temperature phase angle, thermal phase angle"
+        "temperature_lag_deg",
+        "deg",
+        "temperature phase, temperature phase angle, thermal phase angle, phase, phase angle, phasing, "
+        "TMF phase, TMF type",
+        worded=("|".join(_LAGS), 0.0),
     ),
     _optional("period_s", "s", "cycle time, cycle period, time per cycle"),
     Quantity(
@@ -95,23 +123,29 @@ class CouponTest:
 def read_coupon_tests(
     path: Path,
     options: TableOptions,
-    marks: Sequence[str] | None = None,
-    run_out_cycles: float | None = None,
-    left_out: Sequence[int] = (),
-    has_temperature: bool = False,
+    marks: Sequence[str] | None,
+    run_out_cycles: float | None,
+    left_out: Sequence[int],
+    has_temperature: bool,
 ) -> tuple[list[CouponTest], list[str]]:
     """The tests, and the reader's notes. The arguments are those of `read_fatigue_tests`."""
     table, points = _without_paths(table_of(path, options, _QUANTITIES))
+    table, rates = _without_rates(table)
     found = take_columns(table, options, _QUANTITIES)
+    for pattern, lag in _LAGS.items():
+        texts = found.texts("temperature_lag_deg")
+        found["temperature_lag_deg"][[bool(re.fullmatch(pattern, each, re.I)) for each in texts]] = lag
     is_listed = np.array([bool({"strain", "shear"} & {*each}) for each in points])
     has_temperature |= any(key in found for key in ("temperature_C", "high_C"))
     check_titles(found, has_temperature or any("temperature_C" in each for each in points))
     kept = ~np.isin(table.lines, left_out)
     _check_loads(found, is_listed, kept)
     _check_waves(found, kept & ~is_listed)
+    _check_strains(found, points, kept)
     asked = (found["cycles"] < (run_out_cycles or np.inf)) & kept
     ran_out, notes = run_outs.ran_out(found, marks, asked)
     numbers = {name: found[name] for name, column in found.columns.items() if column.values is not None}
+    numbers["period_s"] = _periods(found, rates, is_listed, kept)
     steels = table.labels(found.columns["steel"].place) if "steel" in found else [""] * len(found)
     tests = [
         CouponTest(
@@ -172,12 +206,59 @@ def _without_paths(table: Table) -> tuple[Table, list[dict[str, Floats]]]:
                     row, place, f"has {len(own)} points, unlike the row's other list. Give both the same."
                 )
             points[row][quantity.name] = own
-    others = [at for at in range(len(table.columns)) if at not in listed]
+    points = [dict(zip(each, np.broadcast_arrays(*each.values()), strict=True)) for each in points]
+    return _without(table, listed), points
+
+
+def _without_rates(table: Table) -> tuple[Table, dict[str, Floats]]:
+    """The table without its columns of `_RATES`, and their values in 1/s."""
+    rates, places = {}, []
+    for place, heading in enumerate(table.headings):
+        text = re.sub(r"[\s_,()\[\]]", "", "".join(table.marked(place))).lower()
+        for name, (names, units) in _RATES.items():
+            if named := re.match(names, text):
+                unit = text[named.end() :]
+                scale = next((scale for each, scale in units.items() if re.fullmatch(each, unit)), None)
+                if not scale or name in rates:
+                    cure = f'Head one column {name}, or set ignore = ["{heading}"].'
+                    raise table.column_fault(place, f"is not plainly the {name}. {cure}")
+                rates[name] = scale * table.numbers(place, True)
+                if (is_bad := rates[name] <= 0).any():
+                    raise table.fault(int(is_bad.argmax()), place, "is not positive. Correct it.")
+                describe(table.path, None, {heading: Use("period_s", unit)})
+                places.append(place)
+    return _without(table, places), rates
+
+
+def _periods(found: Columns, rates: dict[str, Floats], is_listed: Bools, kept: Bools) -> Floats:
+    """A frequency may or may not count a hold, and a strain rate any torsion, so there they give none."""
+    held, period = np.nansum([found["hold_s"], found["compression_hold_s"]], axis=0), found["period_s"]
+    is_axial = ~is_listed & ~(found["shear_amplitude"] > 0)
+    is_timed = np.zeros(len(found), bool)
+    for name, rate in rates.items():
+        if name.startswith("frequency"):
+            own = np.where(held > 0, np.nan, 1 / rate)
+        else:
+            own = np.where(is_axial, 4 * found["strain_amplitude"] / rate + held, np.nan)
+        problem = f"has a {name} that is at odds with its period. Correct it, or ignore its column."
+        _refuse(found, kept & (np.abs(own - period) > 0.25 * period), problem)
+        period, is_timed = np.where(np.isnan(period), own, period), is_timed | np.isfinite(rate)
+    _refuse(
+        found,
+        kept & is_timed & np.isnan(period),
+        "leaves its period open, as a frequency does with a hold, and a strain rate with torsion or a list "
+        "of points. Give the whole cycle's time in a column period_s.",
+    )
+    return period
+
+
+def _without(table: Table, places: Sequence[int]) -> Table:
+    others = [at for at in range(len(table.columns)) if at not in places]
 
     def narrowed(cells: Sequence[Any]) -> list[Any]:
         return [cells[at] for at in others]
 
-    rest = replace(
+    return replace(
         table,
         headings=narrowed(table.headings),
         columns=narrowed(table.columns),
@@ -185,7 +266,6 @@ def _without_paths(table: Table) -> tuple[Table, list[dict[str, Floats]]]:
         above=[row._replace(cells=narrowed(row.cells)) for row in table.above],
         left_out=[row._replace(cells=narrowed(row.cells)) for row in table.left_out],
     )
-    return rest, [dict(zip(each, np.broadcast_arrays(*each.values()), strict=True)) for each in points]
 
 
 def _check_loads(found: Columns, is_listed: Bools, kept: Bools) -> None:
@@ -256,13 +336,28 @@ def _check_waves(found: Columns, rows: Bools) -> None:
     _refuse(
         found,
         rows & (high > low) & np.isnan(found["temperature_lag_deg"]),
-        "cycles the temperature, so it needs temperature_lag_deg: 0 in phase, and 180 out of phase.",
+        "cycles the temperature, so it needs temperature_lag_deg: 0 (IP) or 180 (OP, out of phase).",
     )
     _refuse(
         found,
         rows & (found["strain_amplitude"] * found["shear_amplitude"] > 0) & np.isnan(found["shear_lag_deg"]),
         "has tension and torsion, so it needs shear_lag_deg: 0 in phase, and 90 out of phase.",
     )
+
+
+def _check_strains(found: Columns, points: list[dict[str, Floats]], kept: Bools) -> None:
+    """In a TMF test, a total strain may be elastic plus plastic, or mechanical plus thermal."""
+    is_bare = np.array([[*each] == ["temperature_C"] for each in points])
+    _refuse(found, kept & is_bare, "lists its temperatures, but not its strains. List those too.")
+    for name in ("strain_amplitude", "mean_strain"):
+        said = {*words(found.heading(name))} if name in found else set()
+        if said & {"total", "tot", "t"} and not said & {"mechanical", "mech"}:
+            found.demand(
+                name,
+                ~(kept & (found["high_C"] > found["low_C"]) & (np.abs(found[name]) > 0)),
+                "is a total strain, which may include the thermal strain, since the temperature cycles. Give "
+                "the mechanical strain, which is without it, and write Mechanical for Total in the heading.",
+            )
 
 
 def _refuse(found: Columns, is_bad: Bools, problem: str) -> None:

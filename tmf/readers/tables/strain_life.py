@@ -24,13 +24,14 @@ _TEMPERATURE = re.compile(r"(?i)\b(?:temp[a-z]*|T(?= ?[=:(]))[\W_]*(?:[CFK]\W+)?
 _RATIO = re.compile(r"(?i)(?:\bR_?[εe]? ?[=:]|(?:\bR\w?|strain)[ _-]ratio[ =:]*) ?([-+]?\d*\.?\d+)")
 _LIVES = ("N", "Nf", "life", "fatigue life", "cycles to failure", "number of cycles", "cycles to initiation")
 _NOT_TOTAL = r"(in)?elastic|plastic|strain (p(?! p)|pl|pa|ap|e|el|in$)|mean|rate|shear"
-_AMPLITUDE = phrases("strain amplitude, total strain amplitude, axial strain amplitude", "εa Δε/2 Δεt/2")
-_RANGE = [*phrases("strain range, total strain range, axial strain range", "Δε Δεt"), "Δεt"]
+_KINDS = ("", "total ", "axial ", "mechanical ", "mech ", "total mechanical ")
+_AMPLITUDE = phrases(", ".join(f"{kind}strain amplitude" for kind in _KINDS), "εa Δε/2 Δεt/2 Δεm/2 Δεmech/2")
+_RANGE = [*phrases(", ".join(f"{kind}strain range" for kind in _KINDS), "Δε Δεt Δεm Δεmech"), "Δεt", "Δεmech"]
 QUANTITIES = (
     Quantity(
         "strain_amplitude",
         "fraction",
-        names=[*_AMPLITUDE, "amplitude", "εa", "ea", "Δε/2", "Δεt/2"],
+        names=[*_AMPLITUDE, "amplitude", "εa", "ea", "Δε/2", "Δεt/2", "Δεmech/2"],
         multiples=dict.fromkeys(_RANGE, 0.5),
         signs={_NOT_TOTAL: ""} | amplitude_signs("strain_amplitude", "strain_range"),
         marks=_PLUS_MINUS,
