@@ -14,6 +14,14 @@ pytestmark = pytest.mark.filterwarnings("error")
 HEADER, WELD = "boiler-header", "weld-creep-fatigue"
 
 
+def test_an_activation_energy_carries_creep_to_the_cracks_temperature(run):
+    cooler = {"creep.temperature_C": 500.0}
+    plain, scaled = run(HEADER, cooler), run(HEADER, cooler | {"material.creep.activation_kJ_mol": 300.0})
+    arrhenius = np.exp(-300e3 / 8.314462 * (1 / 773.15 - 1 / 811.15))
+    assert scaled["initial_c_star_J_m2h"] == pytest.approx(arrhenius * plain["initial_c_star_J_m2h"])
+    assert not any("constants are for" in each for each in scaled["warnings"])
+
+
 def test_compact_tension_matches_the_astm_e399_table():
     k = CompactTension(1.0, 1.0, 1.0).intensity(np.array([0.45, 0.5, 0.55]))
     assert k == pytest.approx([8.34, 9.66, 11.36], abs=0.006)

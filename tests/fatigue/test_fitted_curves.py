@@ -46,6 +46,15 @@ def with_tests(coarse, tmp_path):
     return make
 
 
+def test_a_steel_with_no_elastic_line_has_one_from_its_tensile_strength(with_tests):
+    study = with_tests(text_of(LOGGED[:5]))
+    own = {key: value for key, value in study.inputs()["material"].items() if value and key != "base"}
+    bare = study.vary(
+        {"material": own | {"strain_life": {"tests": {"file": study.spec.material.strain_life.tests.file}}}}
+    )
+    assert fitted_tests(bare).isotherms[0].fit.elastic_line == "estimated"
+
+
 def test_lives_that_reject_the_elastic_line_give_all_four_constants():
     fit = fit_curve(
         bars_of(900 / 197000 * (2 * LIVES) ** -0.09 + 0.5 * (2 * LIVES) ** -0.6, LIVES), LIBRARY_304

@@ -154,3 +154,16 @@ def test_the_estimated_elastic_line_agrees_with_the_uniform_material_law():
     """That is another published estimate for steels: 1.5 times the tensile strength, and b = -0.087."""
     strength, b = curves.elastic_line(650, 205000)
     assert strength * curves.PIVOT**b == pytest.approx(1.5 * 650 * curves.PIVOT**-0.087, rel=0.1)
+
+
+@pytest.mark.parametrize("name", ["morrow", "smith_watson_topper", "multiaxial"])
+def test_a_mean_shear_stress_is_harmful_in_either_order_and_sense(name):
+    steel = curves.StrainLife(948.0, -0.092, 0.26, -0.445, 2e5, 380.0)
+
+    def life(*shears):
+        stress = np.outer(shears, np.eye(6)[4])[:, None]
+        history = models.SurfaceHistory(1.3 * stress / 2e5, stress, np.array([[1.0, 0, 0]]))
+        return getattr(models, name)(history, steel, *[0.85] * (name == "multiaxial")).cycles[0]
+
+    assert [life(-110, 210), life(-210, 110), life(110, -210)] == pytest.approx([life(210, -110)] * 3)
+    assert life(210, -110) < 0.8 * life(160, -160)

@@ -258,6 +258,7 @@ STUDIES = {
             r"phases\.\*\.(boil|crit)",
         ),
         "in water": (ring(initiation={"model": "nureg-6909"}), "initiation"),
+        "multiaxial": (STRATIFIED | {"initiation": {"model": "multiaxial"}}, r"initiation\.nonp"),
         "fatemi-socie": (ring(initiation={"model": "fatemi-socie"}), "initiation"),
         "brown-miller": (ring(initiation={"model": "brown-miller"}), "initiation"),
         "walker": (

@@ -7,7 +7,7 @@ from benchmarks.validation import steel_cases as cases
 from benchmarks.validation.cycle_cases import cylinder
 from tmf import analyses
 from tmf.errors import InputError
-from tmf.fatigue.rupture import Rupture
+from tmf.fatigue.rupture import CreepSum, Rupture
 
 SHOCKS, HEADER = cases.SHOCKS, cases.HEADER
 RUPTURE = cases.CREEPING["rupture"]
@@ -93,6 +93,66 @@ def test_half_a_creep_model_is_said_to_be(store):
     assert "creep" in kinds(unharmed) and unharmed["hot_spot"]["creep_damage"] == 0
 
 
+def test_a_changing_creep_damage_is_summed():
+    """Damage of 0.01 / √x at the middle x of each cycle sums to about 0.02 √N, less 0.007 for the first
+    half."""
+    cycles = np.array([1, 3, 50, 10**5])
+    falling = CreepSum(cycles, 0.01 / np.sqrt(cycles - 0.5)[:, None])
+    life = Rupture(20, (50, 200), (21000, 18000)).summed_life(0.0, falling)
+    assert life == pytest.approx(((1 + 0.01 / np.sqrt(2)) / 0.02) ** 2)
+
+
+# An even steel at 600 °C, whose time to rupture is 10,000 h (100 MPa / stress)^6.
+MODULUS, NORTON = 170e3, 1e-22
+STEADY = {
+    "pipe": {"outer_diameter_mm": 60, "wall_mm": 10, "length_mm": 40},
+    "material": {
+        **{"base": "304", "modulus_GPa": MODULUS / 1e3, "yield_MPa": 400},
+        "creep": cases.CREEPING["creep"] | {"coefficient": NORTON, "exponent": 8},
+        "rupture": {"constant": 20, "larson_miller": [[100, 24 * 873.15], [1000, 18 * 873.15]]},
+    },
+    "ambient.temperature_C": 600,
+    "solver.resolution": "coarse",
+}
+
+
+@pytest.mark.parametrize("period", [10, 360_000])
+def test_a_tube_under_pressure_ruptures_at_baileys_stress_whatever_the_period(period, store):
+    held = {
+        "phases": [{"time_s": period, "outside_C": 600}],
+        "load": {"pressure_MPa": 40, "control": "force"},
+    }
+    found = cases.solved(store, STEADY | held)
+    radii = np.array([20.0, 21.0])  # of the bore and of the target depth
+    mises = np.sqrt(3) * 40 / 8 * (30 / radii) ** 0.25 / (1.5**0.25 - 1)
+    hours = found["initiation_cycles"] * period / 3600, found["hours"]
+    # The elastic stresses of the first hours do a little more damage than the steady ones.
+    assert hours == pytest.approx(1e4 * (100 / mises) ** 6, rel=0.05)
+    assert found["crack"]["end"] == "target" and "creep-growth" in kinds(found)
+
+
+def test_the_damage_of_a_stress_that_relaxes_is_counted_from_the_start(store):
+    """By σ^-7 = σ0^-7 + 7 E A t, the time fraction is (σ^-1 - σ0^-1) / (1e16 E A) with t in hours."""
+    slow, first = NORTON / 100, 0.00125 * MODULUS
+    held = {"phases": [{"time_s": 36_000, "outside_C": 600}], "load": {"end_strain_percent": 0.125}}
+    found = cases.solved(store, STEADY | held | {"material.creep.coefficient": slow})
+    last = (first**-7 + 7 * MODULUS * slow * 10 * found["initiation_cycles"]) ** (-1 / 7)
+    assert (1 / last - 1 / first) / (1e16 * MODULUS * slow) == pytest.approx(1, rel=0.1)
+
+
+def test_creep_damage_never_lengthens_the_test(coarse, store):
+    """Creep starts the first crack at the dry top, where fatigue would hardly grow it."""
+    keys = {"anchor": None, "scatter": None, "material.base": "304H", "heating.time_s": 80}
+    keys |= {"solver.stress_cycles": 3, "solver.mesh_refinement": 0.6}
+    weak = {"material.rupture": {"constant": 20, "larson_miller": [[30, 22000], [120, 19000]]}}
+    with_it, without = (
+        analyses.analyse(coarse.vary(keys | each), store).values
+        for each in (weak, {"material.rupture": False})
+    )
+    assert with_it["hot_spot"]["angle_deg"] > 130 > without["hot_spot"]["angle_deg"]
+    assert with_it["hours"] < without["hours"]
+
+
 def test_a_rough_surface_does_no_creep_damage(store):
     smooth, rough = (
         cases.solved(store, HEADER | {"initiation.surface_factor": each}, stress_cycles=100)["hot_spot"]
@@ -153,6 +213,12 @@ def test_morrow_is_doubted_where_the_multiaxial_model_differs(store):
         ({"material.creep.temperature_C": None}, "creep.temperature_C"),
         ({"material.rupture.larson_miller": [[50, 21.2], [200, 18.0]]}, "larson_miller"),
         ({"material.rupture.larson_miller": [[50, 18000], [200, 21000]]}, "larson_miller"),
+        ({"material.rupture.larson_miller": [[50, 38200], [200, 32400]]}, "Rankine"),
+        (
+            {"material": {"base": "316H", "rupture": {"larson_miller": [[50, 23850], [200, 20650]]}}},
+            "constant",
+        ),
+        ({"material": {"base": "316H", "creep": {"coefficient": 1e-20, "exponent": 7}}}, "temperature_C"),
         ({"material.rupture.knee": [0.6, 0.6]}, "knee"),
     ],
 )

@@ -104,7 +104,7 @@ def worst_damages(solution: Solution) -> dict[str, int]:
     """The node at which each kind of damage is worst. Of several alike, it is the nearest to the crack."""
     points, found = solution.body.mesh.points, {}
     for name in ("fatigue", "creep"):
-        damage = np.nan_to_num(solution.spot[f"{name}_damage"])
+        damage = np.nan_to_num(solution.damages[name])
         worst = np.flatnonzero(damage >= (1 - 1e-4) * damage.max())
         found[name] = int(worst[np.linalg.norm(points[worst] - points[solution.node], axis=1).argmin()])
     return found

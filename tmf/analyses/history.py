@@ -16,6 +16,8 @@ class History:
     - `pressure` (instants,): MPa on the body's pressurised faces, and so in a crack there.
     - `is_wet` (instants, nodes): whether water covers the node in that step.
     - `alike` (nodes,): a node with the same history but for a rotation, which can stand for this one.
+    - `earlier_stress` (instants, nodes, earlier): the von Mises stress in any cycles that are known on the
+    way to this one. `cycles` (earlier + 1,) has their numbers, and then this one's.
     """
 
     body: Body
@@ -26,3 +28,5 @@ class History:
     pressure: Floats
     is_wet: Bools
     alike: Ints
+    cycles: Ints
+    earlier_stress: Floats

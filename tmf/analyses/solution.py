@@ -74,6 +74,14 @@ class Solution:
         """The model's cycles to the initial depth."""
         return float(self.crack["initiation"])
 
+    @cached_property
+    def damages(self) -> dict[str, Floats]:
+        """The `fatigue` and the `creep` damage of a cycle at each node, on the way to the initial depth."""
+        return {
+            "fatigue": self.spot["fatigue_damage"] / self.crack["share"],
+            "creep": self.spot["creep_damage"],
+        }
+
     @property
     def fractures(self) -> bool:
         """Whether a crack starts, and runs before it is at its target depth."""

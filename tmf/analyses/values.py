@@ -111,8 +111,7 @@ def place_of(solution: Solution, point: Floats) -> dict[str, float]:
 
 def _worst_damage(solution: Solution) -> dict[str, Any]:
     return {
-        name: place_of(solution, solution.body.mesh.points[node])
-        | {"damage": solution.spot[f"{name}_damage"][node]}
+        name: place_of(solution, solution.body.mesh.points[node]) | {"damage": solution.damages[name][node]}
         for name, node in worst_damages(solution).items()
     }
 
@@ -125,7 +124,7 @@ def _hot_spot(solution: Solution) -> dict[str, Any]:
         **place,
         "depth_mm": pipe.wall_mm if pipe and is_outside else 0.0,
         "fatigue_damage": solution.crack["fatigue"],
-        "creep_damage": solution.spot["site_creep"],
+        "creep_damage": solution.crack["creep"],
         "strain_amplitude": solution.spot["site_amplitude"],
         "peak_C": solution.site_temperatures.max(),
         "plane_normal": solution.spot["plane"].round(4) + 0.0,

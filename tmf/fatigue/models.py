@@ -19,6 +19,7 @@ from tmf.loops import Loops, count_loops
 TYPICAL_SENSITIVITY = 0.85  # of annealed and normalised steels, and the most that any steel is given
 TORSION_RELIEF = 0.3  # of the plastic strain: more than carbon steels show, and less than austenitic ones
 
+_TIED, _NEAR_TIE = 0.9995, 0.8  # one plane's strain range over the largest
 _TURNS = np.radians(np.arange(0, 180, 5))
 _TILTS = np.radians([45, 90, 135])  # from the surface normal: the planes of largest shear at a free surface
 
@@ -42,8 +43,29 @@ class SurfaceHistory:
 
     @cached_property
     def opening(self) -> Floats:
-        """The normal (nodes, 3) of the plane that the cycle opens most."""
-        return tensors.opening_direction(self.ranges[0], self.normals)
+        """The normal (nodes, 3) of the plane that the cycle opens most. Of two that tie, as in torsion, it is
+        that of the more tensile mean stress."""
+        first, second, share = self._planes
+        return np.where((share > _TIED)[:, None], second, first)
+
+    @cached_property
+    def _planes(self) -> tuple[Floats, Floats, Floats]:
+        """The normals of the plane of the largest strain range and of that square to it, and the second's
+        share of that range. The share is 0 unless the second plane has the more tensile mean stress."""
+        first = tensors.opening_direction(self.ranges[0], self.normals)
+        pair = np.stack([first, np.cross(self.normals, first)])
+        sizes = np.abs(tensors.resolved(self.ranges[0], pair, pair))
+        stress = tensors.resolved(self.stress[:, None], pair, pair)
+        means = stress.max(axis=0) + stress.min(axis=0)
+        return first, pair[1], (means[1] > means[0]) * sizes[1] / np.maximum(sizes[0], 1e-300)
+
+    def opening_stress(self) -> Floats:
+        """The stress (instants, nodes) across the opening plane. As the plane square to it comes near to a
+        tie, this passes smoothly to that plane's stress, if its mean is more tensile."""
+        first, second, share = self._planes
+        weight = np.clip((share - _NEAR_TIE) / (1 - _NEAR_TIE), 0, 1)
+        own, other = (tensors.resolved(self.stress, each, each) for each in (first, second))
+        return own + weight * (other - own)
 
     @cached_property
     def equivalent(self) -> Floats:
@@ -97,7 +119,7 @@ def multiaxial(history: SurfaceHistory, curve: StrainLife, sensitivity: Floats |
     relief = TORSION_RELIEF * np.maximum(1 - path.triaxiality(), 0)
     elastic = tensors.mises_stress(history.ranges[1]) / (2 * curve.modulus)
     counted, nodes = path.to_count()
-    stress = history.across(history.stress)[:, nodes]
+    stress = history.opening_stress()[:, nodes]
 
     def life(loops: Loops, amplitude: Floats) -> Floats:
         mean, at = (loops.highest(stress) + loops.lowest(stress)) / 2, nodes[loops.point]

@@ -16,7 +16,7 @@ then jumps further than the rest of the state, which is said to be *hastened*.
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
@@ -35,9 +35,8 @@ _HASTENED_STAGES = 2
 _DAMPING = 1.0  # each jump shrinks the quick modes by cosh(√(2 × this)) at least
 _STIFF_FLOW = 2e-5  # about stress / (3 G n): where a cycle flows less, its modes are slower in proportion
 _ROUGH = 3  # times the solver's tolerance, for cycles that only lead up to the last two
-_HORIZON, _MOST_SOLVED = 100_000, 36  # cycles, beyond which the settled state is not sought
+_HORIZON, _CREEP_HORIZON, _MOST_SOLVED = 10**5, 10**9, 36  # cycles, beyond which no settled state is sought
 _HARDENED, _CREPT = 3.0, 0.002  # e-folds that all but saturate, and the creep strain that shares stress out
-_NO_CREEP = _CREPT / _HORIZON  # in a cycle
 _SIMILAR = 0.02  # in the largest stress range
 
 
@@ -54,9 +53,12 @@ class _Pace(NamedTuple):
 _TO_A_CYCLE, _TO_HARDEN, _TO_CREEP = _Pace(0.02, 1, 1), _Pace(0.1, 0, 2, is_hastened=True), _Pace(0.1, 0, 1)
 
 
-def jump(cycler: Cycler, first: Cycle, cycles: int | None) -> tuple[Cycle, Verdict]:
-    """From the `first` cycle to that of the number `cycles`, or with None to the settled state."""
-    path, change, creep_change = _Path(cycler, first), 0.0, 0.0
+def jump(
+    cycler: Cycler, first: Cycle, cycles: int | None, passing: Callable[[Cycle], None]
+) -> tuple[Cycle, Verdict]:
+    """From the `first` cycle to that of the number `cycles`, or with None to the settled state. Each cycle
+    from which a jump set out is handed to `passing`."""
+    path, change, creep_change = _Path(cycler, first, passing), 0.0, 0.0
     if cycles:
         deque(path.jumps(cycles - 2, _TO_A_CYCLE), maxlen=0)
     else:
@@ -76,20 +78,26 @@ def _settle_hardening(path: "_Path") -> float:
     """Gives the share by which the ranges still change, over a doubling of the cycles. Each point counts by
     its share of the largest strain range."""
     for old, new in path.jumps(_HORIZON, _TO_HARDEN):
+        if path.cycler.solver.material.depends_on_time and not _gain(new, SLOW.hardening).any():
+            return 0.0  # what still changes is creep, which may not be hastened
         changes = np.abs(_difference(old, new, 0)).max(axis=1) * new.ranges.max(axis=1) / new.scale
         change = float(changes.max()) / math.log2(new.number / old.number)
-        if change < SETTLED_WITHIN and not _is_early(new, new.number, SLOW.hardening, _HARDENED):
+        if change < SETTLED_WITHIN and not _is_early(new, new.number, SLOW.hardening, _HARDENED, _HORIZON):
             break
     return change
 
 
 def _settle_creep(path: "_Path") -> float:
-    """Gives the same share of the quickest creep."""
+    """Gives the same share of the quickest creep, or 1 if the stress has yet to be shared out."""
     change, real = 0.0, path.real
-    for old, new in path.jumps(2 * _HORIZON, _TO_CREEP) if _quickest(path.last) > _NO_CREEP else ():
-        change, real = abs(math.log(_quickest(new) / _quickest(old))) / math.log2(path.real / real), path.real
-        is_settled = change < CREEP_WITHIN and not _is_early(new, real, SLOW.crept, _CREPT)
-        if is_settled or path.cycler.solved + _stages(real * _stiffness(new)) > _MOST_SOLVED:
+    if _gain(path.last, SLOW.crept).max() < _quickest(path.last):
+        return change
+    for old, new in path.jumps(_CREEP_HORIZON, _TO_CREEP):
+        change = abs(math.log(_quickest(new) / _quickest(old))) / math.log2(path.real / real)
+        real = path.real
+        if _is_early(new, real, SLOW.crept, _CREPT, _CREEP_HORIZON):
+            change = math.inf
+        if change < CREEP_WITHIN or path.cycler.solved + _stages(real * _stiffness(new)) > _MOST_SOLVED:
             break
     return -math.expm1(-change)
 
@@ -98,8 +106,8 @@ class _Path:
     """The `last` cycle that a jump has reached, by when all of the state has been through so many `real`
     cycles. The `trace` has each such cycle's number and largest stress range."""
 
-    def __init__(self, cycler: Cycler, first: Cycle) -> None:
-        self.cycler, self.last, self.real = cycler, first, 1
+    def __init__(self, cycler: Cycler, first: Cycle, passing: Callable[[Cycle], None]) -> None:
+        self.cycler, self.last, self.real, self._passing = cycler, first, 1, passing
         self.trace: list[tuple[int, float]] = []
         self.record(first)
 
@@ -109,11 +117,13 @@ class _Path:
     def jumps(self, end: int, pace: _Pace) -> Iterator[tuple[Cycle, Cycle]]:
         """The two ends of each jump up to the cycle `end`."""
         tolerance, creep, longest, is_hastened = pace
-        size, slope, behind = math.inf, None, 0
+        size, slope, behind = (1 if self.last.number == 1 else math.inf), None, 0
         while (old := self.last).number < end:
             so_far = old.number if is_hastened else self.real
-            cycles = max(1, int(min(size, longest * so_far, end - old.number))) if old.number > 1 else 1
-            real = min(cycles, int(_reach(_HASTENED_STAGES) / _stiffness(old))) if is_hastened else cycles
+            harmless = 0.1 / _stiffness(old) if pace is _TO_CREEP else 0.0  # so long a jump changes little
+            cycles = real = max(1, int(min(size, max(longest * so_far, harmless), end - old.number)))
+            if is_hastened:
+                real = min(cycles, int(_reach(_HASTENED_STAGES) / _stiffness(old)))
             try:
                 new = _leap(self.cycler, old, real, cycles)
             except SolveError:
@@ -130,6 +140,7 @@ class _Path:
                 # The first cycle differs from the second by more than any rate.
                 slope, behind, size = (now if old.number > 1 else None), cycles, max(size, 2)
                 self.last, self.real = new, self.real + real
+                self._passing(old)
                 self.record(new)
                 yield old, new
 
@@ -196,16 +207,16 @@ def _difference(old: Cycle, new: Cycle, creep: float) -> Floats:
 
 
 def _quickest(cycle: Cycle) -> float:
-    """The most creep strain of a cycle."""
-    return max(float(_gain(cycle, SLOW.crept).max()), _NO_CREEP)
+    """The most creep strain of a cycle, but no less than jumps could ever make felt."""
+    return max(float(_gain(cycle, SLOW.crept).max()), _CREPT / _HORIZON * _stiffness(cycle))
 
 
 def _gain(cycle: Cycle, slot: int) -> Floats:
     return cycle.history[-1].state[:, slot] - cycle.history[0].state[:, slot]
 
 
-def _is_early(cycle: Cycle, number: int, slot: int, enough: float) -> bool:
+def _is_early(cycle: Cycle, number: int, slot: int, enough: float, horizon: int) -> bool:
     """Whether a slow change has barely begun, so that little change so far does not mean little to come."""
     gain = _gain(cycle, slot)
     fastest, so_far = gain.max(), cycle.history[-1].state[gain.argmax(), slot]
-    return bool(fastest * _HORIZON > 0.01 * enough and so_far < enough and fastest * number > 0.6 * so_far)
+    return bool(fastest * horizon > 0.01 * enough and so_far < enough and fastest * number > 0.6 * so_far)

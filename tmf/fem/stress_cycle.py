@@ -10,7 +10,7 @@ from tmf.fem.linear.products import multiply
 from tmf.fem.marching import Cycle, Cycler, Verdict, march
 from tmf.fem.response import INELASTIC, STRAIN, STRESS
 from tmf.fem.stress import StressSolver
-from tmf.materials.law import SLOW, equivalent_strain
+from tmf.materials.law import IDENTITY, SLOW, equivalent_strain
 
 _ALIKE, _ALIKE_C = 1e-3, 0.01  # the share of a range, and the K, within which two instants are the same
 
@@ -22,7 +22,8 @@ class StressCycle(Verdict):
     `strain` is mechanical, `stress` in MPa and `displacement` in m; `plastic_strain` is the von Mises size
     of the inelastic strain. `end_forces` (instants, motions) are in MN. Under a law that evolves, the
     `first_strain` and `first_stress` are those of the first cycle; otherwise they have no nodes. `hardening`
-    (nodes,) is that slot of such a law at the end.
+    (nodes,) is that slot of such a law at the end. If they are asked for, `earlier_stress` (instants, nodes,
+    cycles) is the von Mises stress of the `earlier_cycles` that the jumps passed through.
     """
 
     displacement: Floats
@@ -33,6 +34,8 @@ class StressCycle(Verdict):
     first_strain: Floats
     first_stress: Floats
     hardening: Floats
+    earlier_cycles: Ints
+    earlier_stress: Floats
 
 
 def stress_cycle(
@@ -42,6 +45,7 @@ def stress_cycle(
     cycles: int | None,
     amounts: Floats,
     may_jump: bool = True,
+    with_earlier: bool = False,
 ) -> StressCycle:
     """Bring the cold body to the cycle's start, in no time. Then repeat the `temperatures` (instants, nodes)
     and the loads' `amounts` (instants, loads) at `times` (s): `cycles` times, or with None until the ranges
@@ -61,7 +65,15 @@ def stress_cycle(
     cycler, evolves = Cycler(solver, dt, temperatures, amounts), solver.material.evolves
     last = cycler.first(cycles)
     early = _nodal(solver, last, order) if evolves else [np.zeros((len(order), 0, 6), np.float32)] * 2
-    last, verdict = (jump if evolves and may_jump else march)(cycler, last, cycles)
+    numbers, earlier = list[int](), [np.zeros((len(order), temperatures.shape[1], 0), np.float32)]
+
+    def keep(cycle: Cycle) -> None:
+        if with_earlier:
+            numbers.append(cycle.number)
+            deviator = _nodal(solver, cycle, order)[STRESS] @ (np.eye(6) - np.outer(IDENTITY, IDENTITY) / 3)
+            earlier.append(1.5 * equivalent_strain(deviator).astype(np.float32)[..., None])
+
+    last, verdict = jump(cycler, last, cycles, keep) if evolves and may_jump else march(cycler, last, cycles)
     fields, structure = _nodal(solver, last, order), solver.structure
     state = last.history[-1].state
     hardening = state[:, SLOW.hardening] if evolves else np.zeros(len(state))
@@ -76,6 +88,8 @@ def stress_cycle(
         first_strain=early[STRAIN],
         first_stress=early[STRESS],
         hardening=np.maximum(structure.recovery @ hardening, 0),
+        earlier_cycles=np.array(numbers, int),
+        earlier_stress=np.concatenate(earlier, axis=2),
         **vars(verdict),
     )
 

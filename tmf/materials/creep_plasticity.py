@@ -42,10 +42,10 @@ from tmf.units import KELVIN
 # `fluidity` is 1 / s, and the slot `latest` is mises(stress) / s at the end of the last step.
 ROW = layout(law.ROW, yield_stress=1, saturation=1, rate=1, fluidity=1, exponent=1, back_stress=2)
 SLOT = layout(law.SLOW, back_strain=6)
-_BACK = ROW.back_stress, SLOT.back_strain
+_BACK = ROW.back_stress, SLOT.back_strain, 0.5  # creep damage magnifies an error in stress sevenfold or more
 
 _GAS_CONSTANT = 8.314462  # J/mol K
-_UNFELT = 1e-4  # MPa of relaxation over a lot of steps, which is taken as none
+_UNFELT = 1e-7  # MPa of relaxation over a lot of steps, which is taken as none
 
 
 @dataclass(frozen=True)
@@ -161,7 +161,7 @@ class CreepPlasticity(Plasticity):
         lacking = saturation * math.exp(-state[p, SLOT.hardening])
         radius = (table[p, ROW.yield_stress, now] + saturation, lacking, b)
         w, log_w, low, high = 1.0, 0.0, -60.0, 0.0
-        dp = mises = level = move = last = 0.0
+        dp = mises = level = viscous = move = last = 0.0
         for iteration in range(81):
             trial_deviator(strain, p, now, w * shear, stress, state)
             dp = return_map(table, p, now, w * shear, radius, _BACK, stress, state, work)
@@ -172,6 +172,7 @@ class CreepPlasticity(Plasticity):
             mises = math.sqrt(squares)
             level = mises * table[p, ROW.fluidity, now]
             if not level * dt > 0:
+                viscous = 0.0
                 break
             viscous = 3 * shear * dt * _mean_rate(state[p, SLOT.latest], level, n) / mises
             excess = log_w + math.log1p(viscous)
@@ -187,7 +188,6 @@ class CreepPlasticity(Plasticity):
             if iteration == 80:
                 stress[0, now] = math.nan
 
-        viscous = 1 / w - 1
         for k in range(6):
             state[p, SLOT.inelastic_strain + k] += work[k] + viscous * stress[k, now] / (2 * shear)
         if dp > 0:

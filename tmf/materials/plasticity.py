@@ -8,9 +8,11 @@ Properties are those at the end of the step.
     (4) mises(stress - X) <= yield(T), with flow normal to that surface
 
 The state holds A, not X, so that the back stress follows C when the temperature changes.
-With z_i = 1 / (1 + gamma_i dp), a step reduces to one equation in dp:
+With x_i = gamma_i dp and z_i = 1 / (1 + x_i + h x_i²), a step reduces to one equation in dp:
 
-    (5) mises(trial - 2/3 sum of z_i C_i A_i) - (3 G + sum of z_i C_i) dp = yield
+    (5) mises(trial - 2/3 sum of z_i C_i A_i) - (3 G + sum of (1 + h x_i) z_i C_i) dp = yield
+
+Here h is 0. A law that shares the return map may take h = 1/2, which makes the recovery of second order.
 """
 
 import math
@@ -28,8 +30,8 @@ from tmf.materials.properties import Curve
 
 # The last name of each repeats for every back stress: its C and gamma, and its A.
 ROW, SLOT = layout(law.ROW, yield_stress=1, back_stress=2), layout(law.SLOT, back_strain=6)
-Places = tuple[int, int]  # the first row and the first slot of the back stresses
-_BACK = ROW.back_stress, SLOT.back_strain
+Places = tuple[int, int, float]  # the first row and the first slot of the back stresses, and h
+_BACK = ROW.back_stress, SLOT.back_strain, 0.0
 
 
 @dataclass(frozen=True)
@@ -161,10 +163,11 @@ def return_map(
         for k in range(6):
             flow[k] = trial[k, now]  # for now the stress, less the back stress
         for i in range(terms):
-            z = 1 / (1 + table[p, back[0] + 2 * i + 1, now] * dp)
+            x = table[p, back[0] + 2 * i + 1, now] * dp
+            z = 1 / (1 + x + back[2] * x * x)
             hardening = z * table[p, back[0] + 2 * i, now]
-            stiffness += hardening
-            slope += z * hardening
+            stiffness += (1 + back[2] * x) * hardening
+            slope += (1 + 2 * back[2] * x) * z * hardening
             for k in range(6):
                 flow[k] -= 2 / 3 * hardening * state[p, back[1] + 6 * i + k]
         squares = 0.0
@@ -181,7 +184,9 @@ def return_map(
                 aligned = 0.0
                 for k in range(6):
                     aligned += flow[k] * state[p, slot + k] * (1.0 if k < 3 else 2.0)
-                slope -= table[p, row, now] * recovery / (1 + recovery * dp) ** 2 * aligned / mises
+                x = recovery * dp
+                falling = recovery * (1 + 2 * back[2] * x) / (1 + x + back[2] * x * x) ** 2
+                slope -= table[p, row, now] * falling * aligned / mises
         dp = max(dp + excess / max(slope, 3 * shear), dp / 2)
         if iteration == 60:
             trial[0, now] = math.nan
@@ -196,9 +201,10 @@ def move_back_stresses(
 ) -> None:
     """By (3)."""
     for i in range((table.shape[1] - back[0]) // 2):
-        z, slot = 1 / (1 + table[p, back[0] + 2 * i + 1, now] * dp), back[1] + 6 * i
+        x, slot = table[p, back[0] + 2 * i + 1, now] * dp, back[1] + 6 * i
+        z = 1 / (1 + x + back[2] * x * x)
         for k in range(6):
-            state[p, slot + k] = z * (state[p, slot + k] + flow[k])
+            state[p, slot + k] = z * (state[p, slot + k] + (1 + back[2] * x) * flow[k])
 
 
 @inlined

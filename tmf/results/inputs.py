@@ -112,7 +112,7 @@ def _text(key: str, value: Any) -> str:
         )
     if isinstance(value, list):
         if value and all(isinstance(row, list) and len(row) == 2 for row in value):
-            unit = "s" if key.endswith(_AGAINST_TIME) else "°C"
+            unit = "s" if key.endswith(_AGAINST_TIME) else "MPa" if key.endswith("larson_miller") else "°C"
             pairs = [f"{_text('', entry)} at {_text('', at)} {unit}" for at, entry in value]
             return ("; " if pairs[_MOST_LINES:] else "\n").join(pairs)
         return ", ".join(_text(key, each) for each in value)

@@ -3,6 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from tmf.fatigue.rupture import Rupture
@@ -10,7 +11,7 @@ from tmf.fracture.creep import PowerLaw
 from tmf.materials.creep_plasticity import Norton
 from tmf.study.section import BadKey, Celsius, Positive, Section
 from tmf.study.tabulated import Tabulated, entries, number_or_rows
-from tmf.units import HOUR, INCH, KSI, MM
+from tmf.units import HOUR, INCH, KELVIN, KSI, MM
 
 _STRESS = {"MPa": 1.0, "ksi": KSI}
 _STRAIN_RATE = {"1/h": 1 / HOUR, "1/s": 1.0}
@@ -73,13 +74,12 @@ class RuptureConstants(Section):
             raise BadKey(
                 "larson_miller", "needs two or more rows of [MPa, P], with P falling as stress rises."
             )
-        # At rupture lives of 0.001 h at 300 °C, and of 10 million hours at 1200 °C.
-        low, high = 573 * (self.constant - 3), 1473 * (self.constant + 7)
-        if max(values) < low or min(values) > high or max(values) > 1.3 * high:
+        kelvin = float(self.law().parameter(np.array(100.0))) / (self.constant + 4)
+        if not 400 < kelvin < 1450:
             raise BadKey(
                 "larson_miller",
-                f"has P from {min(values):g} to {max(values):g}, which is no steel's. Give it in kelvin (not "
-                "Rankine) and whole (not in thousands).",
+                f"with a constant of {self.constant:g}, has 100 MPa last 10,000 h at {kelvin - KELVIN:,.0f} "
+                "°C, which is no steel's. Give P in kelvin (not Rankine) and whole (not in thousands).",
             )
         if sum(self.knee) > 1:
             raise BadKey("knee", "adds up to more than 1, as if each damage made up for the other. Lower it.")

@@ -233,6 +233,7 @@ def on_base(data: Any, folder: Path, seen: tuple[Path, ...] = ()) -> Any:
         raise BadKey("base", str(error)) from None
     _clear_strain_life(base, path.parent, data, folder)
     _clear_loops(base, path.parent, data)
+    _check_creep_is_whole(base, data)
     is_a_set = base.get("chaboche") and base.get("cyclic_hardening")
     if is_a_set and "plastic_modulus_MPa" in data and "yield_MPa" not in data:
         raise BadKey(
@@ -264,6 +265,25 @@ def _clear_strain_life(base: dict[str, Any], base_folder: Path, data: dict[str, 
         ousted = ("tests",)
     if isinstance(constants := base.get("strain_life"), dict):
         base["strain_life"] = {key: value for key, value in constants.items() if key not in ousted}
+
+
+def _check_creep_is_whole(base: dict[str, Any], data: dict[str, Any]) -> None:
+    """A law of one's own may not lean on a constant of the base's. One key that is scaled is no new law."""
+
+    def refuse(key: str, what: str) -> None:
+        if value_at(data, key) is None and (inherited := value_at(base, key)) is not None:
+            raise BadKey(
+                key, f"is missing, and the base's {inherited:g} may not go with your {what}. Give it."
+            )
+
+    own, theirs = (value_at(each, "rupture.larson_miller") for each in (data, base))
+    if isinstance(own, list) and isinstance(theirs, list):
+        stresses = [[row[:1] for row in rows if isinstance(row, list)] for rows in (own, theirs)]
+        if stresses[0] != stresses[1]:
+            refuse("rupture.constant", "larson_miller")
+    is_new = all(value_at(data, f"creep.{key}") is not None for key in ("coefficient", "exponent"))
+    if is_new and value_at(base, "creep.activation_kJ_mol"):
+        refuse("creep.temperature_C", "coefficient and exponent")
 
 
 def _clear_loops(base: dict[str, Any], base_folder: Path, data: dict[str, Any]) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from tmf.analyses.life.damage import Damage, Exposure, creep_damage, damage
 from tmf.arrays import Floats, Ints
 from tmf.fatigue.models import SurfaceHistory
+from tmf.fatigue.rupture import CreepSum
 from tmf.fatigue.tensors import largest_range
 from tmf.fem.bar import AXIAL, SHEAR, Cycles, Loading
 from tmf.materials.law import IDENTITY, Law, equivalent_strain
@@ -103,7 +104,7 @@ class Loop:
         kept, creep = self.kept, creep_damage(study, self.stress[:, None], self.exposure).sum(axis=0)
         local = SurfaceHistory(self.closed[kept, None], self.stress[kept, None], _NORMAL)
         met = Exposure(np.diff(self.time[kept], prepend=0), self.temperature[kept, None])
-        return damage(study, local, met, model, creep)
+        return damage(study, local, met, model, CreepSum.steady(creep))
 
     def change_from(self, earlier: "Loop", with_drift: bool) -> float:
         """The most that the stress has changed, or the strain times the modulus, in MPa. Without the drift,

@@ -9,6 +9,7 @@ from tmf.analyses.life.curve import life_curve
 from tmf.arrays import Bools, Floats
 from tmf.fatigue import models
 from tmf.fatigue.curves import ENDLESS
+from tmf.fatigue.rupture import CreepSum
 from tmf.fatigue.tensors import mises_stress
 from tmf.study.initiation import LifeModel, life_spec_of
 from tmf.study.study import Study
@@ -28,7 +29,7 @@ class Exposure:
 @dataclass(frozen=True)
 class Damage:
     """At each point, the `fatigue` and `creep` damage of one cycle, the `cycles` to a crack, and the normal
-    of the `plane` on which fatigue would start it."""
+    of the `plane` on which fatigue would start it. A creep damage that changes is its mean over the life."""
 
     fatigue: Floats
     creep: Floats
@@ -41,21 +42,22 @@ def damage(
     local: models.SurfaceHistory,
     exposure: Exposure,
     model: LifeModel | None = None,
-    creep: Floats | None = None,
+    creep: CreepSum | None = None,
 ) -> Damage:
     """By the study's own life model, or by another. `creep` is that damage, if it is known already."""
     found = _fatigue(study, local, exposure, model or life_spec_of(study).initiation.model)
-    creep = creep_damage(study, local.stress, exposure).sum(axis=0) if creep is None else creep
+    creep = creep or CreepSum.steady(creep_damage(study, local.stress, exposure).sum(axis=0))
     fatigue = _factors(study)[0] / found.cycles
-    return Damage(fatigue, creep, life_from(study, fatigue, creep), found.plane)
+    cycles, mean = life_from(study, fatigue, creep)
+    return Damage(fatigue, mean, cycles, found.plane)
 
 
-def life_from(study: Study, fatigue: Floats, creep: Floats) -> Floats:
-    """The cycles to a crack, from the damages of one."""
+def life_from(study: Study, fatigue: Floats, creep: CreepSum) -> tuple[Floats, Floats]:
+    """The cycles to a crack, from the `fatigue` damage of one, and the mean creep damage until then."""
     rupture = life_spec_of(study).material.rupture
     with np.errstate(divide="ignore"):
-        cycles = rupture.law().life(fatigue, creep) if rupture else np.divide(1, fatigue)
-    return _factors(study)[1] * np.where(cycles < ENDLESS, cycles, np.inf)
+        cycles = rupture.law().summed_life(fatigue, creep) if rupture else np.divide(1, fatigue)
+    return _factors(study)[1] * np.where(cycles < ENDLESS, cycles, np.inf), creep.mean(cycles)
 
 
 def creep_damage(study: Study, stress: Floats, exposure: Exposure) -> Floats:
@@ -68,12 +70,18 @@ def creep_damage(study: Study, stress: Floats, exposure: Exposure) -> Floats:
 def sensitivity(study: Study, temperature: Floats) -> Floats | float:
     """How much the `multiaxial` model adds to the strain where its axes turn."""
     spec = life_spec_of(study)
-    if (given := spec.initiation.nonproportional_factor) is not None:
+    if (given := _given_sensitivity(study)) is not None:
         return given
     if (strength := spec.material.tensile_strength_MPa) is None:
         return models.TYPICAL_SENSITIVITY
     proof = spec.material.mechanical().pulled(temperature)
     return models.nonproportional_sensitivity(proof, curve(strength)(temperature))
+
+
+def _given_sensitivity(study: Study) -> float | None:
+    """Where `multiaxial` is only a second opinion, the key is left unread."""
+    chosen = life_spec_of(study).initiation
+    return chosen.nonproportional_factor if chosen.model == "multiaxial" else None
 
 
 def _fatigue(
@@ -127,7 +135,7 @@ def inputs(study: Study, with_multiaxial: bool = False) -> Any:
     """All that `damage` reads. The curve's constants stand for the content of a file of tests."""
     spec, turning = life_spec_of(study), None
     if with_multiaxial or spec.initiation.model == "multiaxial":
-        given = spec.initiation.nonproportional_factor
+        given = _given_sensitivity(study)
         turning = spec.material.tensile_strength_MPa if given is None else [given]
     rupture = spec.material.rupture and spec.material.rupture.law()
     return spec.initiation.model, _factors(study), _constants(study), turning, life_curve(study), rupture

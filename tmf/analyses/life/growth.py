@@ -12,6 +12,7 @@ from tmf.analyses.history import History
 from tmf.analyses.life.crack_load import field_on_face, field_on_path
 from tmf.analyses.life.crack_range import departure
 from tmf.analyses.life.crack_site import Site, check_smooth, crack_normal, site_of
+from tmf.analyses.life.creep_front import within_rupture
 from tmf.analyses.life.handover import handover
 from tmf.arrays import Floats
 from tmf.fatigue.tensors import resolved
@@ -32,9 +33,9 @@ _LONGEST = 60.0  # target depths to either side of the site, for which a meshed 
 _MOST_OF_THE_WAY = 0.85  # or this share of the way round a pipe
 
 
-def grown_crack(study: Study, history: History, spot: Arrays) -> Arrays:
+def grown_crack(study: Study, history: History, spot: Arrays, may_mesh: bool = True) -> Arrays:
     """Gives the crack's history, its plane's `angle`, the `stress` and `strain` (instants, points) across
-    that plane, the `driving_range` (points,), and what `handover` does."""
+    that plane, the `driving_range` (points,), and what `handover` and `within_rupture` do."""
     spec = spec_of(study)
     if spec.crack.initial_depth_mm * MM >= spot["path"][-1]:
         wall = spot["path"][-1] / MM
@@ -45,7 +46,7 @@ def grown_crack(study: Study, history: History, spot: Arrays) -> Arrays:
     strength = _toughness(study, spot["path_temperature"])
     field = replace(field_on_path(study, history, spot, across), toughness=strength)
     law = _law(spec, float(spot["path_temperature"][:, 0].max()))
-    if spec.growth.method == "mesh":
+    if may_mesh and spec.growth.method == "mesh":
         found = vars(_by_mesh(study, history, spot, law, strength))
     else:
         crack = grow_in_wall(field, law, *_sizes(spec))
@@ -53,6 +54,7 @@ def grown_crack(study: Study, history: History, spot: Arrays) -> Arrays:
     found["square_share"] = _square_share(study, history, spot, across, law)
     found |= handover(study, spot, field, law)
     found["cycles"] = found["cycles"] / found["sped_up"]
+    found |= within_rupture(found, spot, _sizes(spec)[2])
     stress, strain = (resolved(spot[f"path_{name}"], across, across) for name in ("stress", "strain"))
     return found | {
         "angle": angle,
@@ -60,6 +62,16 @@ def grown_crack(study: Study, history: History, spot: Arrays) -> Arrays:
         "stress": stress,
         "strain": strain,
     }
+
+
+def soonest(study: Study, history: History, spots: list[Arrays]) -> Arrays:
+    """Of the sites, that whose crack ends first, by weight functions."""
+
+    def cycles(spot: Arrays) -> float:
+        crack = grown_crack(study, history, spot, may_mesh=False)
+        return np.inf if crack["end"] == "arrest" else float(crack["initiation"] + crack["cycles"][-1])
+
+    return min(spots, key=cycles) if spots[1:] else spots[0]
 
 
 def _square_share(study: Study, history: History, spot: Arrays, across: Floats, law: GrowthLaw) -> float:

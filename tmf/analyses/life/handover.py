@@ -17,6 +17,7 @@ import numpy as np
 
 from tmf.analyses.body.geometry import spec_of
 from tmf.analyses.life.damage import life_from
+from tmf.fatigue.rupture import CreepSum
 from tmf.fracture.field import CrackField
 from tmf.fracture.laws import GrowthLaw
 from tmf.fracture.wall_crack import grow_in_wall
@@ -28,12 +29,10 @@ LEAST_SHARE = 0.1  # assumed
 
 
 def handover(study: Study, spot: Arrays, field: CrackField, law: GrowthLaw) -> dict[str, Any]:
-    """The cycles of `initiation`, the `fatigue` damage of each, the `share` of the curve's life that they
-    are, and the factor by which growth is `sped_up`."""
+    """The cycles of `initiation`, the mean `fatigue` and `creep` damage of each, the `share` of the curve's
+    life that they are, and the factor by which growth is `sped_up`."""
     spec, fatigue, share, sped_up = spec_of(study), spot["site_fatigue"], 1.0, 1.0
-    if spec.crack.existing:
-        return {"initiation": 0.0, "fatigue": fatigue, "share": share, "sped_up": sped_up}
-    if spec.crack.curve_depth_mm and fatigue:
+    if not spec.crack.existing and spec.crack.curve_depth_mm and fatigue:
         first, last = spec.crack.initial_depth_mm * MM, spec.crack.curve_depth_mm * MM
         shallow, deep = sorted((first, last))
         grown = grow_in_wall(
@@ -42,8 +41,13 @@ def handover(study: Study, spot: Arrays, field: CrackField, law: GrowthLaw) -> d
         if grown.end != "arrest":
             growing = np.sign(last - first) * grown.cycles[-1] * fatigue / spec.initiation.surface_factor
             share, sped_up = max(1 - growing, LEAST_SHARE), max(growing / (1 - LEAST_SHARE), 1.0)
-    cycles = life_from(study, fatigue / share, spot["site_creep"])
-    return {"initiation": cycles, "fatigue": fatigue / share, "share": share, "sped_up": sped_up}
+    cycles, creep = life_from(study, fatigue / share, CreepSum(spot["creep_cycles"], spot["site_creep"]))
+    started = {
+        "initiation": 0.0 if spec.crack.existing else cycles,
+        "fatigue": fatigue / share,
+        "creep": creep,
+    }
+    return started | {"share": share, "sped_up": sped_up}
 
 
 def _as_bar(field: CrackField, thickness: float) -> CrackField:

@@ -23,4 +23,6 @@ def history_of(study: Study, store: Store) -> History:
         pressure=stress["pressure"][1:],
         is_wet=under_water(study, heat),
         alike=model.origins[model.sources],
+        cycles=np.append(stress["earlier_cycles"], stress["cycles"]),
+        earlier_stress=stress["earlier_stress"][1:],
     )

@@ -19,6 +19,7 @@ from tmf.study.study import Study
 _PROGRAM = 0.65e9  # bytes: Python, the libraries and the drawing process
 _HEAT_CELL, _STRESS_CELL = 11e3, 12e3  # of 20 nodes: matrices and gradients
 _SOLVED_NODE, _SHOWN_NODE = 300.0, 250.0  # at each instant
+_EARLIER_NODE = 150.0  # at each instant, for the cycles that jumps pass through
 _STATE_CELL = 4e3  # for each instant's properties and states, and each of their terms, over eight instants
 _KEPT_IN_JUMPS = 1.5  # a jump keeps more cycles' states
 _HEAT_FACTORS = 12  # about as many as a cycle uses
@@ -82,4 +83,5 @@ def _per_case(study: Study, mesh: Mesh, instants: int) -> float:
     terms = law.initial_state(np.zeros((1, 6)), law.table(np.zeros((1, 1)))).size / 6
     terms *= _KEPT_IN_JUMPS if law.evolves else 1
     nodal = _SOLVED_NODE * len(mesh.points) + _SHOWN_NODE * len(body_of(study).mesh.points)
+    nodal += _EARLIER_NODE * law.evolves * len(body_of(study).mesh.points)
     return instants * (nodal + _STATE_CELL / 8 * terms * mesh.cells.size / 20)

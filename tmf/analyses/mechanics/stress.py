@@ -53,10 +53,14 @@ def _inputs(study: Study) -> Any:
     return HEAT.key(study), asdict(spec.material.mechanical()), loads, _cycling(study)
 
 
-def _cycling(study: Study) -> tuple[int | None, bool]:
-    """The cycle that is wanted, and whether to jump towards it."""
+def _cycling(study: Study) -> tuple[int | None, bool, bool]:
+    """The cycle that is wanted, whether to jump towards it, and whether creep damage is summed on the way."""
     spec = spec_of(study)
-    return spec.solver.stress_cycles, spec.material.mechanical().evolves and spec.solver.jump_cycles
+    cycles, may_jump = (
+        spec.solver.stress_cycles,
+        spec.material.mechanical().evolves and spec.solver.jump_cycles,
+    )
+    return cycles, may_jump, may_jump and not cycles and bool(spec.material.rupture)
 
 
 def _solve(study: Study, store: Store) -> Arrays:
@@ -99,6 +103,7 @@ def _solve(study: Study, store: Store) -> Arrays:
         "stress": model.tensors(cycle.stress),
         "plastic_strain": model.scalars(cycle.plastic_strain),
         "hardening": model.scalars(cycle.hardening[None])[0],
+        "earlier_stress": model.scalars(cycle.earlier_stress),
         "pressure": amounts[:, LOADS.index("pressure_MPa")],
         "steady_stress": typical(mises_stress(np.tensordot(steady, solver.cold_stresses, 1))),
         "fixed_stress": max(tresca(each) if each.any() else 0.0 for each in fixed),
@@ -112,17 +117,17 @@ def _cycled(
     temperatures: Floats,
     amounts: Floats,
     cycles: int | None,
-    may_jump: bool,
+    *options: bool,
 ) -> StressCycle:
     """An instant that only marks where a phase is cut is interpolated, as its temperatures are. Solving it
     would hide that the cycle repeats within itself."""
     times, solved = heat["times"], np.flatnonzero(heat["is_solved"])
     if cycles or len(solved) == len(times):
-        return stress_cycle(solver, times, temperatures, cycles, amounts, may_jump)
+        return stress_cycle(solver, times, temperatures, cycles, amounts, *options)
     known = times[solved]
     if solved[0]:  # the cycle begins between two solved instants
         solved, known = np.append(solved, solved[0]), np.append(known, known[0] + times[-1])
-    cycle = stress_cycle(solver, known, temperatures[solved], cycles, amounts[solved], may_jump)
+    cycle = stress_cycle(solver, known, temperatures[solved], cycles, amounts[solved], *options)
     between = scipy.interpolate.make_interp_spline(known, np.eye(len(known)), k=1)
     weights = between(np.where(times < known[0], times + times[-1], times))
     histories = {name: field for name, field in vars(cycle).items() if np.ndim(field) > 1}

@@ -25,8 +25,7 @@ from scipy import sparse
 from tmf.analyses.body.body import Body
 from tmf.analyses.body.geometry import spec_of
 from tmf.analyses.history import History
-from tmf.analyses.life.damage import damage
-from tmf.analyses.life.initiation import creep_at, exposure_of
+from tmf.analyses.life.initiation import damage_at
 from tmf.analyses.mechanics import history_of
 from tmf.analyses.mechanics.heat import HEAT, phases_of
 from tmf.analyses.mechanics.sector import Model, stress_model
@@ -154,8 +153,8 @@ class _Surface:
         amplitudes = np.cbrt(np.bincount(loops.point, (loops.range(local.equivalent) / 2) ** 3, len(nodes)))
         if spec_of(self.study).crack.existing:
             return amplitudes, np.zeros(len(nodes))
-        creep = creep_at(self.study, self.history, nodes)  # as solved: a hold leaves no steep gradient
-        return amplitudes, damage(self.study, local, exposure_of(self.history, nodes), creep=creep).cycles
+        places = sparse.eye_array(len(self.body.mesh.points), format="csr")[nodes]
+        return amplitudes, damage_at(self.study, self.history, places, local).cycles
 
     def sites(self, nodes: Ints) -> list[Site]:
         spec, body, heat = spec_of(self.study), self.body, self.heat

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from tmf.analyses.service.crack_words import table_warnings
 from tmf.fracture.creep import HRR_EXPONENTS, HotCrack
@@ -25,12 +26,16 @@ def build(spec: HotCrackSpec) -> tuple[HotCrack, list[str]]:
     assert creep is not None
     limit, warnings = toughness(material, temperature)
     warnings += table_warnings(material, temperature, "modulus_GPa", "tensile_strength_MPa")
-    if creep.temperature_C is not None and abs(creep.temperature_C - temperature) > _SAME_TEMPERATURE:
+    law = creep.law()
+    if creep.temperature_C not in (None, temperature) and (norton := creep.against_temperature()):
+        law = replace(law, coefficient=float(norton.rate(1.0, temperature)))
+    elif creep.temperature_C is not None and abs(creep.temperature_C - temperature) > _SAME_TEMPERATURE:
         warnings.append(
             Decisive(
                 "creep-temperature",
                 f"The creep constants are for {creep.temperature_C:g} °C and are used unchanged at "
-                f"{temperature:g} °C. Creep is very sensitive to temperature: enter constants for this one.",
+                f"{temperature:g} °C. Creep is very sensitive to temperature: enter constants for this one, "
+                "or their activation_kJ_mol.",
             )
         )
     if creep.exponent > HRR_EXPONENTS[-1]:
@@ -47,7 +52,7 @@ def build(spec: HotCrackSpec) -> tuple[HotCrack, list[str]]:
         body=spec.body(),
         modulus=1e3 * material.at("modulus_GPa", temperature),
         poisson_ratio=material.poisson_ratio,
-        creep=creep.law(),
+        creep=law,
         growth=spec.growth_law()[1].law(),
         zone_factor=model.zone_factor,
         target=spec.crack.target_depth_mm * MM,

@@ -19,7 +19,7 @@ _PLACES = {
     "angle_deg": "From the bottom (°)",
     "axial_mm": "From mid-length (mm)",
 }
-_NOTABLE, _NEVER = 0.1, 1e7  # the share of all damage, and cycles
+_NOTABLE, _NEVER = 0.1, 1e9  # the share of all damage, and cycles
 
 
 def place_headings(solution: Solution) -> dict[str, str]:
@@ -29,37 +29,34 @@ def place_headings(solution: Solution) -> dict[str, str]:
 def listings(solution: Solution) -> list[Listing]:
     if not solution.spec.material.rupture:
         return []
-    spot, headings = solution.spot, place_headings(solution)
+    damages, headings = solution.damages, place_headings(solution)
     rows = []
     for name, node in worst_damages(solution).items():
-        place, fatigue = place_of(solution, solution.body.mesh.points[node]), spot["fatigue_damage"][node]
+        place, fatigue = place_of(solution, solution.body.mesh.points[node]), damages["fatigue"][node]
         rows.append(
             [
                 name.capitalize(),
                 *(round(place[key], 2) for key in headings),
                 float(solution.heat["temperatures"][1:, node].max()),
                 "inside the wall" if np.isnan(fatigue) else f"{fatigue:.2e}",
-                f"{spot['creep_damage'][node]:.2e}",
+                f"{damages['creep'][node]:.2e}",
             ]
         )
     columns = ["Worst for", *headings.values(), "Peak (°C)", "Fatigue damage", "Creep damage"]
-    note = "Each damage is that of one cycle."
-    if (change := solution.stress["creep_change"]) > CREEP_WITHIN:
-        note += f" The quickest creep still changes by {change:.0%} as the cycles double."
+    note = "Each damage is that of one cycle, and creep's is the mean until the crack starts."
     return [Listing("Where each damage is worst", columns, rows, note)]
 
 
 def charts(solution: Solution) -> list[Chart]:
-    spot, rupture = solution.spot, solution.spec.material.rupture
+    crack, rupture = solution.crack, solution.spec.material.rupture
     found = _loops(solution) if solution.stress["first_strain"].size else []
     if rupture and not solution.spec.crack.existing:
-        site = np.array([solution.crack["fatigue"], spot["site_creep"]])
-        cycles = float(rupture.law().life(*site))
-        points = {"the crack's site": (*site, cycles)}
+        cycles = float(rupture.law().life(crack["fatigue"], crack["creep"]))
+        points = {"the crack's site": (crack["fatigue"], crack["creep"], cycles)}
         for name, node in worst_damages(solution).items():
-            if spot[f"{name}_damage"][node] > 1.01 * spot[f"site_{name}"]:
-                fatigue = np.nan_to_num(spot["fatigue_damage"][node]) / solution.crack["share"]
-                points[f"where {name} is worst"] = (fatigue, spot["creep_damage"][node], cycles)
+            if node != solution.node and solution.damages[name][node] > 1.01 * crack[name]:
+                fatigue, creep = (np.nan_to_num(each[node]) for each in solution.damages.values())
+                points[f"where {name} is worst"] = (fatigue, creep, cycles)
         found += steel.interaction_chart(solution.spec.material, points)
     return found
 
@@ -84,46 +81,58 @@ def _loops(solution: Solution) -> list[Chart]:
 
 
 def warnings(solution: Solution) -> Iterator[str]:
-    spot, stress, spec = solution.spot, solution.stress, solution.spec
-    life, hardened = solution.initiation, int(stress["hardened"])
-    if not (spec.solver.stress_cycles or spec.crack.existing) and hardened > max(life / 2, 2):
+    crack, spec, life = solution.crack, solution.spec, solution.initiation
+    share = crack["creep"] / max(crack["creep"] + crack["fatigue"], 1e-300)
+    is_default, hardened = (
+        not (spec.solver.stress_cycles or spec.crack.existing),
+        int(solution.stress["hardened"]),
+    )
+    # Creep damage is summed on the way to the settled state, and fatigue damage is not.
+    if is_default and share < 0.5 and hardened > max(life / 2, 2):
         yield Notice(
             "not-yet-settled",
             f"The stresses take about {hardened:,} cycles to settle, and a crack starts after {life:,.0f}. "
             f"For the state at half that life, set solver.stress_cycles = {max(round(life / 2), 1)}.",
         )
-    if not spec.material.rupture:
-        return
-    share = spot["site_creep"] / max(spot["site_creep"] + spot["site_fatigue"], 1e-300)
+    if spec.material.rupture:
+        yield from _on_creep(solution, share)
+
+
+def _on_creep(solution: Solution, share: float) -> Iterator[str]:
+    spot, stress, crack = solution.spot, solution.stress, solution.crack
     met = Exposure(np.diff(solution.heat["times"]), spot["path_temperature"][:, :1])
-    yield from steel.creep_warnings(
-        solution.study, spot["path_stress"][:, :1], met, float(spot["site_fatigue"])
-    )
-    most, whole = float(spot["creep_damage"].max()), life + solution.lives(anchored=False)["growth_cycles"]
-    is_elsewhere = most * min(whole, _NEVER) > 1 and (
-        spec.crack.existing or most > RIVAL * spot["site_creep"]
-    )
+    yield from steel.creep_warnings(solution.study, spot["path_stress"][:, :1], met, float(crack["fatigue"]))
+    whole = solution.initiation + solution.lives(anchored=False)["growth_cycles"]
+    first, node = float(spot["rupture"].min()), int(spot["rupture"].argmin())
+    is_elsewhere = first < min(whole, _NEVER) and RIVAL * first < spot["path_rupture"][0]
     if is_elsewhere:
-        where = (
-            "on the surface"
-            if worst_damages(solution)["creep"] in solution.body.surface
-            else "inside the wall"
-        )
+        where = "elsewhere on the surface" if node in solution.body.surface else "inside the wall"
         yield Decisive(
             "creep-elsewhere",
-            f"Creep damage alone reaches 1 {where} after {1 / most:,.0f} cycles, before the crack reaches "
-            "its target. See where each damage is worst.",
+            f"Creep damage alone reaches 1 {where} after {first:,.0f} cycles, before this crack reaches its "
+            "target. See where each damage is worst.",
         )
-    if share > _NOTABLE:
+    if crack["by_creep"]:
+        yield Decisive(
+            "creep-growth",
+            "The crack reaches its depth by creep: the damage of the uncracked wall reaches 1 that deep "
+            "before fatigue would take it there. A real creep crack is quicker, and follows grain "
+            "boundaries.",
+        )
+    elif share > _NOTABLE:
         yield (Decisive if share > 0.5 else Notice)(
             "creep-growth",
             f"Creep does {share:.0%} of the damage at the crack's site. The crack is grown by fatigue "
             "alone, so its growth may be much quicker, and a creep crack follows grain boundaries.",
         )
-    if (is_elsewhere or share > _NOTABLE) and (change := stress["creep_change"]) > CREEP_WITHIN:
-        half = round(np.clip((life or whole) / 2, 1, 100_000))
+    if (
+        (is_elsewhere or share > _NOTABLE)
+        and stress["creep_change"] > CREEP_WITHIN
+        and whole > stress["cycles"]
+    ):
         yield Notice(
             "creep-unsettled",
-            f"The quickest creep still changes by {change:.0%} as the cycles double, so the creep damage is "
-            f"provisional. For the state at half life, set solver.stress_cycles = {half}.",
+            f"The creep has not settled by cycle {stress['cycles']:,}, whose damage is taken for all later "
+            "ones. So the creep damage is likely to be too high. Try a later cycle with "
+            "solver.stress_cycles.",
         )

@@ -40,8 +40,9 @@ def _curve_depth(solution: Solution) -> str:
             "growth is added to it. If its bars were tested until they broke, that counts growth twice: "
             "see crack.curve_depth_mm."
         )
+    basis = "By assumption" if solution.crack["sped_up"] > 1 else "By the growth law"
     return (
-        f"The strain-life curve's life ends at a depth of {crack.curve_depth_mm:g} mm. By the growth law, a "
+        f"The strain-life curve's life ends at a depth of {crack.curve_depth_mm:g} mm. {basis}, a "
         f"bar reaches {crack.initial_depth_mm:g} mm after {solution.crack['share']:.0%} of that life."
     )
 
@@ -73,8 +74,11 @@ def _on_the_life(solution: Solution) -> Iterator[str]:
             f"The {crack.initial_depth_mm:g} mm crack is taken {wait}. "
             "If it is a starter notch or a known flaw, set crack.existing = true.",
         )
-    own, other = float(solution.spot["life"]), float(solution.spot["multiaxial_life"])
-    if max(own, other) > _APART * min(own, other) and min(own, other) < _NEVER:
+    own, other = (
+        float(solution.spot["life"] if crack.at else np.nanmin(solution.spot["cycles"])),
+        float(solution.spot["multiaxial_life"]),
+    )
+    if chosen.model == "morrow" and max(own, other) > _APART * min(own, other) and min(own, other) < _NEVER:
         ratio = f"{other / own:.2g} times" if own < np.inf else "a small part of"
         yield Decisive(
             "life-models",
@@ -104,7 +108,7 @@ def _on_the_handover(solution: Solution) -> Iterator[str]:
             "slow-growth-law",
             f"By the growth law, a bar's crack would need {factor * (1 - LEAST_SHARE):.0%} of the curve's "
             f"whole life to grow from {crack.initial_depth_mm:g} to {crack.curve_depth_mm:g} mm. So growth "
-            f"is sped up {factor:.2g} times, and initiation is assumed to take {LEAST_SHARE:.0%} of the "
+            f"is sped up {factor:.3g} times, and initiation is assumed to take {LEAST_SHARE:.0%} of the "
             "life. Give growth constants for this steel and temperature.",
         )
     is_to_failure = solution.tests or solution.spec.initiation.model == "nureg-6909"

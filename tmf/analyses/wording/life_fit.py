@@ -9,11 +9,18 @@ from tmf.analyses.outcome import Chart, Listing, Series
 from tmf.analyses.solution import Solution
 from tmf.analyses.values import fitted_curve
 from tmf.arrays import Bools
+from tmf.fatigue.tables import ROOM_TEMPERATURE
 from tmf.notices import Notice, as_notice
+from tmf.study.initiation import life_spec_of
+from tmf.study.material import Material
 from tmf.study.strain_life import ELASTIC_LINE
 from tmf.study.study import Study
 
 _FEW = 6  # failures
+_STRONGEST, _STRONG = (
+    3.0,
+    1500.0,
+)  # a strength coefficient over the tensile strength, and MPa to stand for that
 _WIDE = 0.75  # twice the log_sd within one heat of stainless steel, which xLPR puts at 0.37
 _USUAL_STOPS = (1e5, 2e5, 5e5, 1e6, 2e6, 3e6, 5e6, 1e7, 2e7, 5e7, 1e8)  # cycles
 _ELASTIC_LINES = {
@@ -102,7 +109,7 @@ def fit_warnings(
         return
     yield from tests.notes
     for each in tests.isotherms:
-        for text in _doubts(each):
+        for text in _doubts(each, life_spec_of(study).material):
             yield Notice(as_notice(text).kind, f"{tests.path.name}, {each.temperature:g} °C: {text}")
     yield from _beyond(tests, peak, amplitude, what)
     changed = {*study.overrides, *study.draws}
@@ -115,11 +122,12 @@ def fit_warnings(
             )
 
 
-def _doubts(each: Isotherm) -> Iterator[str]:
+def _doubts(each: Isotherm, material: Material) -> Iterator[str]:
     def lines(rows: Bools) -> str:
         return f"line{'s' * int(rows.sum() > 1)} {', '.join(map(str, each.lines[rows]))}"
 
     bars, fit = each.bars, each.fit
+    tensile = min(material.at("tensile_strength_MPa", ROOM_TEMPERATURE), _STRONG)
     if each.failures < _FEW:
         yield Notice(
             "few-bars",
@@ -140,6 +148,13 @@ def _doubts(each: Isotherm) -> Iterator[str]:
         yield Notice(
             "odd-curve",
             "the tests do not have the shape of a strain-life curve, so the constants are unlike a metal's.",
+        )
+    elif fit.elastic_line == "lives" and fit.curve.strength > _STRONGEST * tensile:
+        yield Notice(
+            "high-strength-coefficient",
+            f"the lives alone give a strength coefficient of {float(fit.curve.strength):,.0f} MPa, far "
+            "above a real one. The curve follows the tests, but the harm of a mean stress is understated. "
+            "Add the tests' stress amplitudes.",
         )
     if not bars.failed.all():
         yield Notice(

@@ -14,7 +14,8 @@ _ROUGH = 10.0  # past this factor on life, the estimate gives only its order
 
 def warnings(solution: Solution) -> Iterator[str]:
     check = solution.mesh_check
-    if check["too_coarse"]:
+    # A crack that creep drives all the way owes nothing to the strain amplitude.
+    if check["too_coarse"] and not (solution.crack["by_creep"] and abs(np.log(check["life"] or 1e-9)) < 0.05):
         strain = float(check["strain"])
         amount = f"{abs(strain):.1%}" if abs(strain) < 0.03 else f"{abs(strain):.0%}"
         yield Decisive(
@@ -40,7 +41,8 @@ def _life(solution: Solution) -> str:
         return ", and a finer mesh would start a crack where this one starts none"
     if not factor:
         return ", and a finer mesh would start no crack"
-    times = max(factor, 1 / factor)
+    if (times := max(factor, 1 / factor)) < 1.05:
+        return ""
     amount = f"about {times:.2g}" if times < _ROUGH else f"roughly {float(f'{times:.1g}'):,.0f}"
     life = "the unanchored life" if solution.is_anchored else "the life"
     return f", so {life} to a first crack is {amount} times too {'long' if factor > 1 else 'short'}"

@@ -76,7 +76,7 @@ def is_number(cell: Cell) -> bool:
 def is_list(cell: Cell) -> bool:
     """Whether the cell is four or more numbers parted by spaces, as the points of a path are."""
     parts = str(cell).split()
-    return len(parts) > 3 and all(map(_is_number, parts)) and not _is_number(str(cell))
+    return len(parts) > 3 and all(map(_is_number, parts))
 
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:

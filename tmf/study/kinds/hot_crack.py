@@ -45,7 +45,8 @@ class CrackSpan(Section):
 
 class CreepModel(TableSource):
     temperature_C: Celsius
-    """The metal's temperature. It selects modulus and strengths; it does not scale the creep constants."""
+    """The metal's temperature. It selects modulus and strengths, and scales creep that has an activation
+    energy."""
     growth_law: str | None = None
     """Which of the material's `creep_growth` laws to use. May be left out if it has only one."""
     c_star: Literal["reference-stress", "h1"] = "reference-stress"
