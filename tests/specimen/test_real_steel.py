@@ -131,6 +131,33 @@ def test_a_tube_under_pressure_ruptures_at_baileys_stress_whatever_the_period(pe
     assert found["crack"]["end"] == "target" and "creep-growth" in kinds(found)
 
 
+def test_a_crack_that_creep_drives_can_still_fracture(store):
+    held = {"phases": [{"time_s": 3.6e6, "outside_C": 600}], "load": {"pressure_MPa": 40, "control": "force"}}
+    keys = {
+        "crack.target_depth_mm": 6,
+        "material.toughness_MPa_sqrt_m": 5,
+        "material.paris.threshold_MPa_sqrt_m": 3,
+    }
+    found = cases.solved(store, STEADY | held | keys)
+    assert found["crack"]["end"] == "toughness" and not found["feasible"]
+
+
+@pytest.mark.parametrize("hold", [1000, 3000])
+def test_jumps_stay_stable_where_creep_undoes_a_shakedown(hold, store):
+    """The bore stops yielding, and begins again as creep relaxes the residual stress that had stopped it."""
+    water = ([[0, 580], [200, 700]], 300), (700, hold), (580, 120)
+    keys = {
+        "pipe": {"outer_diameter_mm": 80, "wall_mm": 8, "length_mm": 40},
+        "material": {"base": "316H"},
+        "phases": [{"time_s": time, "water_C": each, "film_W_m2K": 5000} for each, time in water],
+        "load": {"pressure_MPa": 3, "control": "force"},
+        "solver.resolution": "coarse",
+    }
+    settled = cases.solved(store, keys)
+    marched = cases.solved(store, keys, stress_cycles=settled["stress_cycles"], jump_cycles=False)
+    assert settled["initiation_cycles"] == pytest.approx(marched["initiation_cycles"], rel=0.15)
+
+
 def test_the_damage_of_a_stress_that_relaxes_is_counted_from_the_start(store):
     """By σ^-7 = σ0^-7 + 7 E A t, the time fraction is (σ^-1 - σ0^-1) / (1e16 E A) with t in hours."""
     slow, first = NORTON / 100, 0.00125 * MODULUS

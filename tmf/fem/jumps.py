@@ -31,26 +31,28 @@ from tmf.materials.law import SLOW
 
 SETTLED_WITHIN, CREEP_WITHIN = 0.01, 0.1  # over a doubling of the cycles: the response, and the creep rate
 _REFUSED = 3  # times the tolerance
-_HASTENED_STAGES = 2
 _DAMPING = 1.0  # each jump shrinks the quick modes by cosh(√(2 × this)) at least
-_STIFF_FLOW = 2e-5  # about stress / (3 G n): where a cycle flows less, its modes are slower in proportion
 _ROUGH = 3  # times the solver's tolerance, for cycles that only lead up to the last two
-_HORIZON, _CREEP_HORIZON, _MOST_SOLVED = 10**5, 10**9, 36  # cycles, beyond which no settled state is sought
+_HORIZON, _CREEP_HORIZON, _MOST_SOLVED = 10**5, 10**9, 34  # cycles, beyond which no settled state is sought
 _HARDENED, _CREPT = 3.0, 0.002  # e-folds that all but saturate, and the creep strain that shares stress out
 _SIMILAR = 0.02  # in the largest stress range
 
 
 class _Pace(NamedTuple):
-    """The `tolerance` on (1), the weight of `creep` in it, and the `longest` jump over the cycles before
-    it."""
+    """The `tolerance` on (1), and the weight of `creep` in it. A jump has at most so many `stages`, and is at
+    the `longest` so many times the cycles before it, unless it changes the state by a `harmless` share."""
 
     tolerance: float
     creep: float
-    longest: float
+    stages: int
+    longest: float = 1.0
+    harmless: float = 0.0
     is_hastened: bool = False
 
 
-_TO_A_CYCLE, _TO_HARDEN, _TO_CREEP = _Pace(0.02, 1, 1), _Pace(0.1, 0, 2, is_hastened=True), _Pace(0.1, 0, 1)
+_TO_A_CYCLE = _Pace(tolerance=0.02, creep=1.0, stages=100)
+_TO_HARDEN = _Pace(tolerance=0.1, creep=0.1, stages=2, longest=2.0, is_hastened=True)
+_TO_CREEP = _Pace(tolerance=0.1, creep=0.3, stages=9, harmless=0.1)
 
 
 def jump(
@@ -97,7 +99,8 @@ def _settle_creep(path: "_Path") -> float:
         real = path.real
         if _is_early(new, real, SLOW.crept, _CREPT, _CREEP_HORIZON):
             change = math.inf
-        if change < CREEP_WITHIN or path.cycler.solved + _stages(real * _stiffness(new)) > _MOST_SOLVED:
+        ahead = _stages(min(real * _stiffness(new), _reach(_TO_CREEP.stages)))
+        if change < CREEP_WITHIN or path.cycler.solved + ahead > _MOST_SOLVED:
             break
     return -math.expm1(-change)
 
@@ -109,6 +112,7 @@ class _Path:
     def __init__(self, cycler: Cycler, first: Cycle, passing: Callable[[Cycle], None]) -> None:
         self.cycler, self.last, self.real, self._passing = cycler, first, 1, passing
         self.trace: list[tuple[int, float]] = []
+        self._least_stiffness = 0.0
         self.record(first)
 
     def record(self, cycle: Cycle) -> None:
@@ -116,27 +120,29 @@ class _Path:
 
     def jumps(self, end: int, pace: _Pace) -> Iterator[tuple[Cycle, Cycle]]:
         """The two ends of each jump up to the cycle `end`."""
-        tolerance, creep, longest, is_hastened = pace
         size, slope, behind = (1 if self.last.number == 1 else math.inf), None, 0
         while (old := self.last).number < end:
-            so_far = old.number if is_hastened else self.real
-            harmless = 0.1 / _stiffness(old) if pace is _TO_CREEP else 0.0  # so long a jump changes little
-            cycles = real = max(1, int(min(size, max(longest * so_far, harmless), end - old.number)))
-            if is_hastened:
-                real = min(cycles, int(_reach(_HASTENED_STAGES) / _stiffness(old)))
+            stiffness = max(_stiffness(old), self._least_stiffness)
+            longest = pace.longest * (old.number if pace.is_hastened else self.real)
+            longest = max(longest, pace.harmless / stiffness)
+            cycles = max(1, int(min(size, longest, end - old.number)))
+            real = min(cycles, int(_reach(pace.stages) / stiffness))
+            cycles, stages = cycles if pace.is_hastened else real, _stages(real * stiffness)
             try:
-                new = _leap(self.cycler, old, real, cycles)
+                new, met = _leap(self.cycler, old, stages, real, cycles)
             except SolveError:
                 if cycles == 1:
                     raise
                 size = cycles / 4
                 continue
-            now = _difference(old, new, creep) / cycles
-            error = (
-                0.0 if slope is None else cycles**2 / 3 * np.abs(now - slope).max() * 2 / (cycles + behind)
-            )
-            size = cycles * math.sqrt(tolerance / max(error, 1e-12))
-            if error < _REFUSED * tolerance or cycles == 1:
+            if real * met > _reach(stages):  # it was unstable, as when yielding sets in again
+                self._least_stiffness = min(2 * met, 1.0)
+                continue
+            now, error = _difference(old, new, pace.creep) / cycles, 0.0
+            if slope is not None:
+                error = cycles**2 / 3 * np.abs(now - slope).max() * 2 / (cycles + behind)
+            size = cycles * math.sqrt(pace.tolerance / max(error, 1e-12))
+            if error < _REFUSED * pace.tolerance or cycles == 1:
                 # The first cycle differs from the second by more than any rate.
                 slope, behind, size = (now if old.number > 1 else None), cycles, max(size, 2)
                 self.last, self.real = new, self.real + real
@@ -145,12 +151,12 @@ class _Path:
                 yield old, new
 
 
-def _leap(cycler: Cycler, old: Cycle, real: int, hardening: int) -> Cycle:
-    """The cycle that comes so many `real` ones after the `old`, with the `hardening` of so many."""
-    stages = _stages(real * _stiffness(old))
+def _leap(cycler: Cycler, old: Cycle, stages: int, real: int, hardening: int) -> tuple[Cycle, float]:
+    """The cycle that comes so many `real` ones after the `old`, with the `hardening` of so many, and the
+    largest stiffness on the way."""
     shift, weight = _chebyshev(stages)
     values = np.cosh(np.arange(stages + 1) * math.acosh(shift))
-    cycle, earlier = old, old.history[0]
+    cycle, earlier, met = old, old.history[0], 0.0
     for stage in range(1, stages + 1):
         start, end = cycle.history[0], cycle.history[-1]
         share = (1 + (stage > 1)) * values[stage - 1] / values[stage]
@@ -161,7 +167,8 @@ def _leap(cycler: Cycler, old: Cycle, real: int, hardening: int) -> Cycle:
         if real > _reach(stages):  # so long a jump would magnify what the solver left out of balance
             mixed = cycler.balanced(mixed)
         cycle, earlier = cycler.starting(mixed, cycle.moved, old.number + hardening, _ROUGH), start
-    return cycle
+        met = max(met, _stiffness(cycle))
+    return cycle, met
 
 
 def _chebyshev(stages: int) -> tuple[float, float]:
@@ -183,8 +190,7 @@ def _stages(cycles: float) -> int:
 
 def _stiffness(cycle: Cycle) -> float:
     """The most of a mode that can die in one cycle."""
-    flow = (cycle.history[-1].accumulated - cycle.history[0].accumulated).max()
-    return float(np.clip(flow / _STIFF_FLOW, 1e-9, 1))
+    return float(np.clip(_gain(cycle, SLOW.forgotten).max(), 1e-9, 1))
 
 
 def _mixed(*terms: tuple[float, Equilibrium]) -> Equilibrium:
@@ -202,7 +208,7 @@ def _difference(old: Cycle, new: Cycle, creep: float) -> Floats:
     was, now = old.extremes.sum(axis=1), new.extremes.sum(axis=1)
     ranges = (now - was) / np.repeat([new.scale, max(now[:, 6:].max(), 1.0)], 6)
     return np.column_stack(
-        [ranges, creep * (_gain(new, SLOW.crept) - _gain(old, SLOW.crept)) / _quickest(new)]
+        [ranges, creep * (_gain(new, SLOW.crept) - _gain(old, SLOW.crept)) / min(map(_quickest, (old, new)))]
     )
 
 

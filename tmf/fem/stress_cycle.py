@@ -10,7 +10,7 @@ from tmf.fem.linear.products import multiply
 from tmf.fem.marching import Cycle, Cycler, Verdict, march
 from tmf.fem.response import INELASTIC, STRAIN, STRESS
 from tmf.fem.stress import StressSolver
-from tmf.materials.law import IDENTITY, SLOW, equivalent_strain
+from tmf.materials.law import SLOW, equivalent_strain
 
 _ALIKE, _ALIKE_C = 1e-3, 0.01  # the share of a range, and the K, within which two instants are the same
 
@@ -70,7 +70,8 @@ def stress_cycle(
     def keep(cycle: Cycle) -> None:
         if with_earlier:
             numbers.append(cycle.number)
-            deviator = _nodal(solver, cycle, order)[STRESS] @ (np.eye(6) - np.outer(IDENTITY, IDENTITY) / 3)
+            deviator = _nodal(solver, cycle, order, slice(STRESS, STRESS + 1))[0]
+            deviator[..., :3] -= deviator[..., :3].mean(axis=-1, keepdims=True)
             earlier.append(1.5 * equivalent_strain(deviator).astype(np.float32)[..., None])
 
     last, verdict = jump(cycler, last, cycles, keep) if evolves and may_jump else march(cycler, last, cycles)
@@ -100,13 +101,13 @@ def _instants(cycle: Cycle) -> list[slice]:
     return [slice(start - 1, start), *(slice(each) for each in steps)]
 
 
-def _nodal(solver: StressSolver, cycle: Cycle, order: Ints) -> list[Floats]:
-    """The three fields of `Response` (instants, nodes, 6)."""
+def _nodal(solver: StressSolver, cycle: Cycle, order: Ints, wanted: slice = slice(None)) -> list[Floats]:
+    """The `wanted` fields of `Response`, each (instants, nodes, 6)."""
     lots = [
-        multiply(solver.structure.recovery, solver.fields(found))[..., own].transpose(1, 3, 0, 2)
+        multiply(solver.structure.recovery, solver.fields(found)[:, wanted])[..., own].transpose(1, 3, 0, 2)
         for found, own in zip(cycle.history, _instants(cycle), strict=True)
     ]
-    return [np.ascontiguousarray(np.concatenate([each[field] for each in lots])[order]) for field in range(3)]
+    return [np.ascontiguousarray(np.concatenate(field)[order]) for field in zip(*lots, strict=True)]
 
 
 def _period_and_start(

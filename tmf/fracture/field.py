@@ -19,6 +19,7 @@ class CrackField:
     - `shear`: like `driving`, with a last axis for the shear along the surface and into the wall.
     - `bending_length`: √(R t), over which a curved wall of this `thickness` differs from a plate.
     - `toughness` (instants, depth): the K at which the crack runs, at the temperature under the site.
+    - `least_rate`: m a cycle, below which no point of the front grows.
     """
 
     along: Floats
@@ -30,6 +31,7 @@ class CrackField:
     bending_length: float = np.inf
     poisson_ratio: float = 0.3
     toughness: Floats | None = None
+    least_rate: float = 0.0
 
     @property
     def driving_range(self) -> Floats:

@@ -144,6 +144,7 @@ class _Crack:
             now = sizes[:, 0]
             true, driving = self.intensities(between, now, ends)
             rates = growth_per_cycle(self.law, driving, true, self.field.poisson_ratio)
+            rates = np.maximum(rates, self.field.least_rate)
             rates[1:] *= (now[1:] < self.room) & (now[0] / now[1:].mean() > FLATTEST)
             moved = np.linalg.norm(self.shape(now) - between[0].shape)
             limits = self.field.toughness_used(true, sizes[0] * [1, 0, 0])

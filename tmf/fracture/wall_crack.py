@@ -61,7 +61,7 @@ def grow_in_wall(
 
     def drive(size: Floats, _cycles: Floats, _which: Ints) -> tuple[Floats, dict[str, Floats]]:
         true, driving = intensities(size[:, 0])
-        rates = growth_per_cycle(law, driving, true, field.poisson_ratio)
+        rates = np.maximum(growth_per_cycle(law, driving, true, field.poisson_ratio), field.least_rate)
         rates[1] *= size[0, 0] / size[1, 0] > FLATTEST
         fracture = field.toughness_used(true, size[0] * [1, 0])
         return rates[:, None], {goal: size[0] / last_depth} | fracture

@@ -194,6 +194,7 @@ class CreepPlasticity(Plasticity):
             move_back_stresses(table, p, now, dp, _BACK, state, work)
         state[p, SLOT.hardening] += b * dp
         state[p, SLOT.crept] += viscous * mises / (3 * shear)
+        state[p, SLOT.forgotten] += n * viscous + (dp > 0)
         state[p, SLOT.latest] = level
         add_pressure(strain, table, p, now, stress)
         return dp + viscous * mises / (3 * shear)

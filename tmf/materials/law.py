@@ -32,8 +32,9 @@ def layout(base: Any = None, **sizes: int) -> Any:
 
 
 ROW, SLOT = layout(shear_modulus=1, bulk_modulus=1, thermal_strain=1), layout(inelastic_strain=6)
-# E-folds towards saturation, the accumulated creep strain, and a value kept from one step to the next.
-SLOW = layout(SLOT, hardening=1, crept=1, latest=1)
+# `hardening` counts e-folds towards saturation, and `crept` is the accumulated creep strain. `forgotten`
+# counts the most e-folds by which a disturbance can have died away. `latest` is kept from step to step.
+SLOW = layout(SLOT, hardening=1, crept=1, forgotten=1, latest=1)
 
 
 def update(

@@ -12,7 +12,7 @@ from tmf.analyses.history import History
 from tmf.analyses.life.crack_load import field_on_face, field_on_path
 from tmf.analyses.life.crack_range import departure
 from tmf.analyses.life.crack_site import Site, check_smooth, crack_normal, site_of
-from tmf.analyses.life.creep_front import within_rupture
+from tmf.analyses.life.creep_front import least_rate, within_rupture
 from tmf.analyses.life.handover import handover
 from tmf.arrays import Floats
 from tmf.fatigue.tensors import resolved
@@ -49,12 +49,12 @@ def grown_crack(study: Study, history: History, spot: Arrays, may_mesh: bool = T
     if may_mesh and spec.growth.method == "mesh":
         found = vars(_by_mesh(study, history, spot, law, strength))
     else:
-        crack = grow_in_wall(field, law, *_sizes(spec))
+        crack = grow_in_wall(replace(field, least_rate=least_rate(spot, _sizes(spec)[2])), law, *_sizes(spec))
         found = vars(crack) | departure(study, history, spot, crack)
     found["square_share"] = _square_share(study, history, spot, across, law)
     found |= handover(study, spot, field, law)
     found["cycles"] = found["cycles"] / found["sped_up"]
-    found |= within_rupture(found, spot, _sizes(spec)[2])
+    found |= within_rupture(found, spot)
     stress, strain = (resolved(spot[f"path_{name}"], across, across) for name in ("stress", "strain"))
     return found | {
         "angle": angle,
@@ -106,6 +106,7 @@ def _by_mesh(
     field = replace(
         field_on_face(study, history, spot, site, along[:, None], depths),
         bending_length=math.sqrt(wall.thickness / max(curvature, 1e-9)),
+        least_rate=least_rate(spot, target),
         toughness=None if strength is None else strength[:, : len(depths)],
     )
     mesh = partial(

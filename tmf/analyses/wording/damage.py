@@ -113,11 +113,18 @@ def _on_creep(solution: Solution, share: float) -> Iterator[str]:
             "target. See where each damage is worst.",
         )
     if crack["by_creep"]:
+        doubt = "A real creep crack is quicker, and follows grain boundaries."
+        if solution.spec.crack.existing:
+            doubt = (
+                "That leaves out how the flaw raises the stress, so the life can be many times too long. "
+                'Assess it with kind = "creep-crack".'
+            )
+        elif solution.factors:
+            doubt += " An anchor's factor on such growth does not carry over to another schedule."
         yield Decisive(
             "creep-growth",
             "The crack reaches its depth by creep: the damage of the uncracked wall reaches 1 that deep "
-            "before fatigue would take it there. A real creep crack is quicker, and follows grain "
-            "boundaries.",
+            f"before fatigue would take it there. {doubt}",
         )
     elif share > _NOTABLE:
         yield (Decisive if share > 0.5 else Notice)(
@@ -133,6 +140,5 @@ def _on_creep(solution: Solution, share: float) -> Iterator[str]:
         yield Notice(
             "creep-unsettled",
             f"The creep has not settled by cycle {stress['cycles']:,}, whose damage is taken for all later "
-            "ones. So the creep damage is likely to be too high. Try a later cycle with "
-            "solver.stress_cycles.",
+            "ones. So the creep damage is provisional. Try a later cycle with solver.stress_cycles.",
         )

@@ -9,7 +9,7 @@ from tmf.units import LengthUnit
 
 Axis = Literal["x", "y", "z"]
 Size = Annotated[float, Field(ge=0.01, le=1e5)]
-Duration = Annotated[float, Field(ge=0.01, le=1e6)]
+Duration = Annotated[float, Field(ge=0.01, le=1e8)]
 Force = Annotated[float, Field(ge=-1e7, le=1e7)]
 Pressure = Annotated[float, Field(ge=0, le=1e4)]
 Strain = Annotated[float, Field(ge=-10, le=10)]
