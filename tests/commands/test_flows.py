@@ -149,8 +149,9 @@ def test_a_stopped_sweep_leaves_no_process_and_resumes(stop, tmp_path, expected_
     with sweeping(tmp_path) as process:
         until(lambda: len(stresses(tmp_path)) >= 2 or process.poll() is not None)
         family = process.children(recursive=True)
-        home = Path(family[0].cmdline()[-1])
-        assert home.is_dir()
+        # Process numbers wrap round, so the server need not be the first child.
+        folders = (Path(argument) for each in family for argument in each.cmdline()[-1:])
+        home = next(each for each in folders if each.is_absolute() and each.is_dir())
         os.killpg(process.pid, stop)
         finished = stresses(tmp_path)
         last_case_held.close()

@@ -201,7 +201,8 @@ def estimate(study: Study, store: Store, spot: Arrays) -> Estimate:
     surface = _Surface(study, history_of(study, store), heat, STRESS(study, store))
     body = surface.body
     nodes = np.array([reported])
-    if spec_of(study).crack.at is None:
+    # A site that was chosen for its quicker growth has a known rival, which is no error of the mesh.
+    if spec_of(study).crack.at is None and not spot["life"] > 1.01 * np.nanmin(spot["cycles"]):
         nodes = np.union1d(nodes, _suspects(surface))
 
     depths = [depths_under(body.mesh, node, -body.normals[node]) for node in nodes]
