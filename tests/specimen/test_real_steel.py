@@ -180,6 +180,19 @@ def test_creep_damage_never_lengthens_the_test(coarse, store):
     assert with_it["hours"] < without["hours"]
 
 
+def test_the_crack_that_is_done_first_is_followed_though_another_starts_sooner(coarse, store):
+    keys = {"anchor": None, "scatter": None, "material.base": "304H", "heating.time_s": 80}
+    keys |= {"solver.stress_cycles": 3, "solver.mesh_refinement": 0.6, "crack.target_depth_mm": 0.3}
+    keys["material.rupture"] = {"constant": 20, "larson_miller": [[30, 23880], [120, 20880]]}
+    slow, quick = (
+        analyses.analyse(coarse.vary(keys | {"material.paris.coefficient": each}), store).values
+        for each in (5e-12, 4e-11)
+    )
+    assert slow["hot_spot"]["angle_deg"] > 130 > quick["hot_spot"]["angle_deg"]
+    assert quick["initiation_cycles"] > slow["initiation_cycles"] and quick["hours"] < slow["hours"]
+    assert "rival-site" in kinds(quick) and not quick["mesh_error"]["too_coarse"]
+
+
 def test_a_rough_surface_does_no_creep_damage(store):
     smooth, rough = (
         cases.solved(store, HEADER | {"initiation.surface_factor": each}, stress_cycles=100)["hot_spot"]
