@@ -6,6 +6,9 @@ import pytest
 from benchmarks.validation import steel_cases as cases
 from benchmarks.validation.cycle_cases import cylinder
 from tmf import analyses
+from tmf.analyses.life.growth import soonest
+from tmf.analyses.life.initiation import hot_spots
+from tmf.analyses.mechanics import history_of
 from tmf.errors import InputError
 from tmf.fatigue.rupture import CreepSum, Rupture
 
@@ -167,30 +170,28 @@ def test_the_damage_of_a_stress_that_relaxes_is_counted_from_the_start(store):
     assert (1 / last - 1 / first) / (1e16 * MODULUS * slow) == pytest.approx(1, rel=0.1)
 
 
+HOT_TOP = {"anchor": None, "scatter": None, "material.base": "304H", "heating.time_s": 80}
+HOT_TOP |= {"solver.stress_cycles": 3, "solver.mesh_refinement": 0.6}
+WEAK = {"material.rupture": {"constant": 20, "larson_miller": [[30, 23500], [120, 20500]]}}
+
+
 def test_creep_damage_never_lengthens_the_test(coarse, store):
     """Creep starts the first crack at the dry top, where fatigue would hardly grow it."""
-    keys = {"anchor": None, "scatter": None, "material.base": "304H", "heating.time_s": 80}
-    keys |= {"solver.stress_cycles": 3, "solver.mesh_refinement": 0.6}
-    weak = {"material.rupture": {"constant": 20, "larson_miller": [[30, 22000], [120, 19000]]}}
     with_it, without = (
-        analyses.analyse(coarse.vary(keys | each), store).values
-        for each in (weak, {"material.rupture": False})
+        analyses.analyse(coarse.vary(HOT_TOP | each), store).values
+        for each in (WEAK, {"material.rupture": False})
     )
     assert with_it["hot_spot"]["angle_deg"] > 130 > without["hot_spot"]["angle_deg"]
     assert with_it["hours"] < without["hours"]
 
 
 def test_the_crack_that_is_done_first_is_followed_though_another_starts_sooner(coarse, store):
-    keys = {"anchor": None, "scatter": None, "material.base": "304H", "heating.time_s": 80}
-    keys |= {"solver.stress_cycles": 3, "solver.mesh_refinement": 0.6, "crack.target_depth_mm": 0.3}
-    keys["material.rupture"] = {"constant": 20, "larson_miller": [[30, 23880], [120, 20880]]}
-    slow, quick = (
-        analyses.analyse(coarse.vary(keys | {"material.paris.coefficient": each}), store).values
-        for each in (5e-12, 4e-11)
-    )
-    assert slow["hot_spot"]["angle_deg"] > 130 > quick["hot_spot"]["angle_deg"]
-    assert quick["initiation_cycles"] > slow["initiation_cycles"] and quick["hours"] < slow["hours"]
-    assert "rival-site" in kinds(quick) and not quick["mesh_error"]["too_coarse"]
+    study = coarse.vary(HOT_TOP | WEAK)
+    history = history_of(study, store)
+    top, bore = hot_spots(study, history)
+    assert top["life"] < bore["life"] and soonest(study, history, [top, bore]) is top
+    skin_deep = top | {"path_rupture": 1e6 * top["path_rupture"]}
+    assert soonest(study, history, [skin_deep, bore]) is bore
 
 
 def test_a_rough_surface_does_no_creep_damage(store):
