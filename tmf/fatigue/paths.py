@@ -11,9 +11,9 @@ import numpy as np
 
 from tmf.arrays import Floats, Ints
 from tmf.fatigue import tensors
+from tmf.materials.law import IDENTITY
 
 _ANGLES = np.linspace(0, np.pi, 24, endpoint=False)
-_IDENTITY = np.array([1.0, 1, 1, 0, 0, 0])
 
 
 @dataclass(frozen=True)
@@ -90,6 +90,6 @@ def _turned(pair: Floats, angle: float) -> Floats:
 
 def _unit(strain: Floats) -> Floats:
     """The deviator (nodes, 6) with a von Mises strain of one, or zero if there is none."""
-    deviator = strain - strain[:, :3].mean(axis=1, keepdims=True) * _IDENTITY
+    deviator = strain - strain[:, :3].mean(axis=1, keepdims=True) * IDENTITY
     size = tensors.signed_equivalent(deviator[None], deviator)[0]
     return deviator / np.where(size > 1e-12, size, np.inf)[:, None]

@@ -38,6 +38,7 @@ from tmf.fem.heat import INNER_STAGE
 from tmf.fem.plane_stress import surface_response
 from tmf.fem.surface_layer import depths_under, extrapolation_miss
 from tmf.loops import count_loops
+from tmf.materials.law import IDENTITY
 from tmf.materials.properties import Curve
 from tmf.store import Arrays, Store
 from tmf.study.study import Study
@@ -47,7 +48,6 @@ from tmf.units import MM
 LIFE_WITHIN, STRAIN_WITHIN = 1.25, 0.07
 _UNRESOLVED = 0.003  # a smaller error in strain is within that of the solvers, whatever it does to a life
 
-_IDENTITY = np.array([1.0, 1, 1, 0, 0, 0])
 _SWELLING = 2.4  # a held surface's thermal strain all goes along its normal: 1.9 times if elastic, else 3
 _SETTLING = 3  # cycles
 _FINEST = 0.1  # the first element of the fine column, over the shortest length that the cycle sets
@@ -120,7 +120,7 @@ class _Surface:
         spec, temperature = spec_of(self.study), self.history.temperature[:, nodes]
         steel, stress_free = spec.material.mechanical(), spec.ambient.temperature_C
         hotter, solved = (steel.thermal_strain(temperature + each, stress_free) for each in (missing, 0.0))
-        return (hotter - solved)[:, :, None] * _IDENTITY
+        return (hotter - solved)[:, :, None] * IDENTITY
 
     def corrected(self, nodes: Ints, missing: Floats) -> tuple[Floats, Floats]:
         """The strain and the stress of such a surface, by (3)."""
